@@ -1,0 +1,143 @@
+import { type Block, countUpTo, lastTimeUs } from "../../core/block.ts";
+import type { Entry } from "../../core/entry.ts";
+import type { RigEvent } from "../../core/events.ts";
+import type { Finding, Summary } from "../../core/findings.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import { frameOf, type MergeState, release, startMerge } from "./merge.ts";
+import { leadDevice } from "./roles.ts";
+import type { Emit, Frame, Step } from "./step.ts";
+import { type AnalyticsKinds, stepsFor } from "./steps.ts";
+
+/** All that the fold remembers. It survives `structuredClone`, which is how snapshots are taken. */
+export interface EngineState {
+  rig?: RecordedRig;
+  scans: number;
+  asOfUs: number | null;
+  merge: MergeState;
+  /** Each step's state, by its id and settings. */
+  steps: Record<string, unknown>;
+}
+
+export interface EngineOptions extends AnalyticsKinds {
+  /** Also tests the limit rules, which the gateway does on a live rig. */
+  withLimits?: boolean;
+}
+
+const keyOf = ({ id, settings }: Step): string => `${id} ${JSON.stringify(settings ?? null)}`;
+
+/** The analytics fold: entries in, findings out. Live analysis and replay both run this. */
+export class Engine {
+  readonly state: EngineState;
+  readonly #options: EngineOptions;
+  #running: { step: Step; state: unknown }[] = [];
+  #lead = "";
+
+  constructor(options: EngineOptions, state?: EngineState) {
+    this.#options = options;
+    this.state = state ?? { scans: 0, asOfUs: null, merge: startMerge(), steps: {} };
+    if (this.state.rig) this.#configure(this.state.rig);
+  }
+
+  /** The findings that this entry reveals. The engine may keep a block's arrays, so do not reuse them. */
+  push(entry: Entry): Finding[] {
+    return "block" in entry ? this.#block(entry.block) : this.#event(entry.event);
+  }
+
+  summary(): Summary {
+    const { rig, asOfUs, scans } = this.state;
+    const summary: Summary = {
+      rig: rig?.rig ?? "",
+      simulated: rig?.simulated ?? false,
+      asOfUs,
+      scans,
+      cycles: 0,
+      failed: false,
+      unavailable: {},
+    };
+    for (const { step, state } of this.#running) step.summarize?.(state, summary);
+    return summary;
+  }
+
+  #configure(rig: RecordedRig): void {
+    const earlier = this.state.steps;
+    const steps = stepsFor(rig, this.#options, this.#options.withLimits ?? false);
+    this.#running = steps.map((step) => ({ step, state: earlier[keyOf(step)] ?? step.start() }));
+    this.#lead = leadDevice(rig) ?? "";
+    this.state.rig = rig;
+    this.state.steps = Object.fromEntries(this.#running.map(({ step, state }) => [keyOf(step), state]));
+  }
+
+  #block(block: Block): Finding[] {
+    const { rig, merge } = this.state;
+    if (!rig || block.timeUs.length === 0) return [];
+    if (rig.devices.length <= 1) return this.#frame(frameOf(block, {}));
+    merge.waiting[block.device] ??= [];
+    merge.waiting[block.device].push(block);
+    return [];
+  }
+
+  #event(event: RigEvent): Finding[] {
+    switch (event.type) {
+      case "mark":
+        return this.#release(event.timeUs);
+      case "alert":
+        return [];
+      case "gap": {
+        this.state.merge.resumedUs[event.device] ??= [];
+        if ((this.state.rig?.devices.length ?? 0) > 1)
+          this.state.merge.resumedUs[event.device].push(event.timeUs);
+        // The lead's scans from before the gap must reach the steps before the news of it does.
+        const before = event.device === this.#lead ? this.#release(event.fromUs) : [];
+        return [...before, ...this.#pass(event)];
+      }
+      case "rig":
+      case "test-ended": {
+        const before = this.#release(Number.POSITIVE_INFINITY);
+        if (event.type === "rig") this.#configure(event.rig);
+        return [...before, ...this.#pass(event)];
+      }
+      default:
+        return this.#pass(event);
+    }
+  }
+
+  #release(markUs: number): Finding[] {
+    const { rig, merge } = this.state;
+    if (!rig || rig.devices.length <= 1) return [];
+    return release(merge, rig, this.#lead, markUs).flatMap((frame) => this.#frame(frame));
+  }
+
+  #pass(event: RigEvent): Finding[] {
+    const findings: Finding[] = [];
+    const emit: Emit = (finding) => findings.push(finding);
+    for (const { step, state } of this.#running) {
+      const earlier = findings.slice();
+      step.event?.(state, event, emit);
+      for (const finding of earlier) step.finding?.(state, finding, emit);
+    }
+    return findings;
+  }
+
+  #frame(frame: Frame): Finding[] {
+    const rows = frame.timeUs.length;
+    this.state.scans += rows;
+    this.state.asOfUs = Math.max(this.state.asOfUs ?? Number.NEGATIVE_INFINITY, lastTimeUs(frame));
+    let findings: Finding[] = [];
+    const emit: Emit = (finding) => findings.push(finding);
+    for (const { step, state } of this.#running) {
+      if (!step.scans && !step.finding) continue;
+      const earlier = findings;
+      findings = [];
+      let row = 0;
+      for (const finding of earlier) {
+        const upTo = step.scans ? countUpTo(frame.timeUs, finding.timeUs, row) : row;
+        if (upTo > row) step.scans?.(state, frame, row, upTo, emit);
+        row = upTo;
+        findings.push(finding);
+        step.finding?.(state, finding, emit);
+      }
+      if (row < rows) step.scans?.(state, frame, row, rows, emit);
+    }
+    return findings;
+  }
+}

@@ -1,0 +1,67 @@
+import type { RuleBase } from "../../core/alerts/rule.ts";
+import type { TimeSource } from "../../core/block.ts";
+import type { RigEvent } from "../../core/events.ts";
+import type { Finding, Summary } from "../../core/findings.ts";
+import type { Kind, RecordedRig } from "../../core/rig/schema.ts";
+import type { Model } from "../models/model.ts";
+
+/** Columns by channel id, in the channels' units. NaN is not good data, and must be passed over. */
+export type Columns = Readonly<Record<string, Float64Array | undefined>>;
+
+/** A run of one device's scans. */
+export interface Frame {
+  device: string;
+  timeUs: Float64Array;
+  timeSource: TimeSource;
+  /** This device's channels. A step that watches channels one by one reads these. */
+  own: Columns;
+  /**
+   * Every channel of the rig at these times. Only frames of the load's device have it, so a step that
+   * relates channels to each other passes over the rest.
+   */
+  joined?: Columns;
+}
+
+export type Emit = (finding: Finding) => void;
+
+/**
+ * One job of the fold. It reads no clock, file or random number, and all that it remembers is in its
+ * state: plain data and typed arrays, changed in place. Steps run in a fixed order. Each sees the scans
+ * and the findings of the steps before it in time order, so where a block ends changes nothing.
+ */
+export interface Step<State = unknown> {
+  id: string;
+  /** The settings that the state depends on, as JSON. A rig edit that changes them starts the step afresh. */
+  settings?: unknown;
+  start(): State;
+  /** Rows `from` up to but not including `to`. A finding takes the time of the row that revealed it. */
+  scans?(state: State, frame: Frame, from: number, to: number, emit: Emit): void;
+  /** Called after the scan that revealed `finding`. What it emits takes that finding's time. */
+  finding?(state: State, finding: Finding, emit: Emit): void;
+  event?(state: State, event: RigEvent, emit: Emit): void;
+  /** Adds this step's part to the summary, and leaves the state as it is. */
+  summarize?(state: State, summary: Summary): void;
+}
+
+export const defineStep = <State>(step: Step<State>): Step => step;
+
+/** A step that only says why a rig does not get something. */
+export const unavailable = (what: string, reason: string): Step => ({
+  id: `no-${what}`,
+  start: () => null,
+  summarize(_, summary) {
+    summary.unavailable[what] = reason;
+  },
+});
+
+export interface StepContext {
+  rig: RecordedRig;
+  model?: Model;
+}
+
+/** A kind of alert rule in the rig file. Rules run last, so they see every other finding. */
+export interface RuleKind<Settings = unknown> extends Kind<Settings> {
+  step(rule: RuleBase & Settings, context: StepContext): Step;
+}
+
+export const defineRule = <Settings>(kind: RuleKind<Settings>): RuleKind<Settings> => kind;

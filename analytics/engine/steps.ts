@@ -1,0 +1,47 @@
+import { InputError } from "../../core/errors.ts";
+import type { Kind, RecordedRig } from "../../core/rig/schema.ts";
+import type { Model, ModelKind } from "../models/model.ts";
+import { type RuleKind, type Step, type StepContext, unavailable } from "./step.ts";
+
+export interface AnalyticsKinds {
+  models: readonly ModelKind[];
+  rules: readonly RuleKind[];
+}
+
+function kindOf<Found extends Kind>(kinds: readonly Found[], id: string, what: string): Found {
+  const kind = kinds.find((candidate) => candidate.id === id);
+  if (kind) return kind;
+  throw new InputError("unknown-kind", {
+    cause: `The rig uses the ${what} "${id}", which this creak does not have`,
+    fix: "Update creak, or analyse the test from the program that added it",
+  });
+}
+
+/** A kind's own keys, parsed again: a recorded rig may come from a broker or a file. */
+function settingsOf(kind: Kind, recorded: Record<string, unknown>): object {
+  const own = Object.entries(recorded).filter(([key]) => key in kind.schema.shape);
+  return kind.schema.parse(Object.fromEntries(own));
+}
+
+export function modelOf(rig: RecordedRig, kinds: Pick<AnalyticsKinds, "models">): Model | undefined {
+  if (!rig.specimen) return undefined;
+  const kind = kindOf(kinds.models, rig.specimen.model, "model");
+  return kind.build(settingsOf(kind, rig.specimen));
+}
+
+const NO_MODEL = 'The rig names no model. Add "specimen" to the rig file to get this.';
+
+/** The fold's steps for a rig, in the order that they run. */
+export function stepsFor(rig: RecordedRig, kinds: AnalyticsKinds, withLimits: boolean): Step[] {
+  const context: StepContext = { rig, model: modelOf(rig, kinds) };
+  const rules = rig.alerts.filter(({ rule }) => withLimits || rule !== "limit");
+  return [
+    // Cycles and failure come first.
+    ...(context.model?.steps(rig) ?? [unavailable("stage", NO_MODEL), unavailable("comparison", NO_MODEL)]),
+    // The forecast comes here.
+    ...rules.map((rule) => {
+      const kind = kindOf(kinds.rules, rule.rule, "rule");
+      return kind.step({ ...rule, ...settingsOf(kind, rule) }, context);
+    }),
+  ];
+}

@@ -1,0 +1,12 @@
+import type { AnalyticsKinds } from "../analytics/engine/steps.ts";
+import { models } from "../analytics/models/kinds.ts";
+import { rules } from "../analytics/rules/kinds.ts";
+import type { DriverKind } from "../device/driver.ts";
+import { drivers } from "../device/drivers.ts";
+
+/** The drivers, models and rules that a rig may name. */
+export interface AllKinds extends AnalyticsKinds {
+  drivers: readonly DriverKind[];
+}
+
+export const builtInKinds: AllKinds = { drivers, models, rules };

@@ -1,0 +1,36 @@
+import { z } from "zod";
+
+export const LEVELS = ["info", "warning", "alarm"] as const;
+export type Level = (typeof LEVELS)[number];
+
+const text = z.string().max(2000);
+
+/** What a rule reports when its condition comes, changes level or goes. */
+export const conditionSchema = z.object({
+  /** The rule's id. One id is one alert, so a rule that watches several things gives each its own. */
+  id: text,
+  active: z.boolean(),
+  level: z.enum(LEVELS),
+  /** `system` is about the monitoring itself, and says nothing of the structure. */
+  category: z.enum(["structural", "system"]),
+  /** What and where, in a sentence. */
+  message: text,
+  channel: text.optional(),
+  value: z.number().optional(),
+  limit: z.number().optional(),
+  unit: text.optional(),
+  /** What to do about it. */
+  advice: text.optional(),
+  /** Stays raised after the condition has gone, until someone resets it. */
+  latch: z.boolean().optional(),
+});
+
+export type Condition = z.infer<typeof conditionSchema>;
+
+export const alertActionSchema = z.object({
+  alert: text,
+  action: z.enum(["acknowledge", "shelve", "unshelve", "reset"]),
+  note: text.optional(),
+  /** For `shelve`. */
+  untilUs: z.number().optional(),
+});

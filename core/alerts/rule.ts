@@ -1,0 +1,58 @@
+import { z } from "zod";
+import { nonNegativeMeasure } from "../quantities.ts";
+import { idSchema } from "../rig/id.ts";
+import { type Condition, LEVELS } from "./condition.ts";
+
+/** The keys that every rule in the rig file's `alerts` has. */
+export const ruleBaseSchema = z.object({
+  id: idSchema,
+  rule: z.string(),
+  level: z.enum(LEVELS).default("warning"),
+  /** How far back past its limit the value must come to clear, in the limit's unit. */
+  deadband: z.number().nonnegative().default(0),
+  onDelay: nonNegativeMeasure("s").default(0),
+  offDelay: nonNegativeMeasure("s").default(0),
+  latch: z.boolean().default(false),
+  advice: z.string().max(1000).optional(),
+  /** The id of one of the rig's `trips`, to open while this alert is raised. */
+  trip: idSchema.optional(),
+});
+
+export type RuleBase = z.infer<typeof ruleBaseSchema>;
+
+/** A condition with on and off delays. */
+export interface Gate {
+  active: boolean;
+  /** Since when the opposite of `active` has held without a break. */
+  changingSinceUs: number | null;
+}
+
+export const idleGate = (): Gate => ({ active: false, changingSinceUs: null });
+
+/**
+ * Moves a gate on by one reading, and says whether it switched. `excess` is how far the value is past
+ * its limit: above 0 is on, and below −deadband (or exactly 0, with no deadband) is off. NaN changes nothing.
+ */
+export function advanceGate(
+  gate: Gate,
+  { deadband, onDelay, offDelay }: Pick<RuleBase, "deadband" | "onDelay" | "offDelay">,
+  excess: number,
+  timeUs: number,
+): boolean {
+  if (Number.isNaN(excess)) return false;
+  const changing = gate.active ? excess < -deadband || (deadband === 0 && excess === 0) : excess > 0;
+  gate.changingSinceUs = changing ? (gate.changingSinceUs ?? timeUs) : null;
+  if (gate.changingSinceUs === null) return false;
+  if (timeUs - gate.changingSinceUs < (gate.active ? offDelay : onDelay) * 1e6) return false;
+  gate.active = !gate.active;
+  gate.changingSinceUs = null;
+  return true;
+}
+
+/** A rule's condition, with the settings that every rule shares filled in. */
+export function conditionOf(
+  { id, level, latch, advice }: RuleBase,
+  found: Pick<Condition, "active" | "message"> & Partial<Condition>,
+): Condition {
+  return { id, level, category: "structural", ...(latch && { latch }), ...found, ...(advice && { advice }) };
+}

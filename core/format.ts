@@ -1,0 +1,34 @@
+/** A number for people to read, the same on every computer. Whole parts are never rounded away. */
+export function formatNumber(value: number, significantDigits = 4): string {
+  if (!Number.isFinite(value)) return "–";
+  const rounded =
+    Math.abs(value) >= 10 ** significantDigits
+      ? Math.round(value)
+      : Number(value.toPrecision(significantDigits));
+  return String(rounded + 0);
+}
+
+export const formatCount = (count: number): string => Math.round(count).toLocaleString("en-US");
+
+const DURATION_UNITS: [seconds: number, name: string][] = [
+  [365.25 * 86_400, "years"],
+  [86_400, "days"],
+  [3600, "h"],
+  [60, "min"],
+];
+
+/** Such as "45 s", "3.5 h" or "12 days". */
+export function formatDuration(seconds: number): string {
+  const [size, name] = DURATION_UNITS.find(([length]) => Math.abs(seconds) >= 1.5 * length) ?? [1, "s"];
+  return `${formatNumber(seconds / size, 2)} ${name}`;
+}
+
+/** ISO 8601 in UTC, to the second. */
+export const formatTime = (timeUs: number): string =>
+  `${new Date(timeUs / 1000).toISOString().slice(0, 19)}Z`;
+
+/** ISO 8601 in UTC, to the microsecond. */
+export function formatExactTime(timeUs: number): string {
+  const ms = Math.floor(timeUs / 1000);
+  return `${new Date(ms).toISOString().slice(0, -1)}${String(timeUs - ms * 1000).padStart(3, "0")}Z`;
+}

@@ -1,0 +1,72 @@
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import { z } from "zod";
+import { InputError, messageOf, type Problem } from "../errors.ts";
+import { explainIssue, mistakesOf } from "./messages.ts";
+import { checkReferences } from "./references.ts";
+import { type Kinds, type Mistake, type Rig, rigSchema } from "./schema.ts";
+
+const MAX_PROBLEMS = 20;
+
+const YAML_FIXES: Record<string, string> = {
+  TAB_AS_INDENT: "Indent with spaces",
+  DUPLICATE_KEY: "Keep one of the two",
+  MULTIPLE_DOCS: "Keep one rig to a file",
+};
+
+/** Where a path's key stands in the text, or the nearest parent's if the key is missing. */
+function offsetOf(document: Document, path: Mistake["path"]): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const key of path) {
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
+      : undefined;
+    const start = isSeq(node) ? node.items[Number(key)] : pair?.key;
+    if (!isNode(start) || !start.range) break;
+    offset = start.range[0];
+    node = pair ? pair.value : start;
+  }
+  return offset;
+}
+
+export interface ParseOptions {
+  /** For messages. */
+  file: string;
+  kinds: Kinds;
+  /** Leaves unchecked what one part says of another, so that `predict` needs no channels. */
+  skipReferences?: boolean;
+}
+
+/** Reads a rig file's text. Each mistake is named with its line, its key and the fix. */
+export function parseRig(text: string, { file, kinds, skipReferences }: ParseOptions): Rig {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
+  const placeAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
+
+  const [syntax] = document.errors;
+  if (syntax) {
+    const fix = YAML_FIXES[syntax.code] ?? "Check the indentation, brackets and quotes here and just above";
+    throw new InputError("rig-syntax", { place: placeAt(syntax.pos[0]), cause: syntax.message, fix });
+  }
+  let content: unknown;
+  try {
+    content = document.toJS() ?? {};
+  } catch (error) {
+    throw new InputError("rig-syntax", { place: file, cause: messageOf(error) });
+  }
+
+  const result = rigSchema(kinds).safeParse(content, { error: explainIssue });
+  let mistakes = result.success ? [] : mistakesOf(result.error);
+  if (result.success && !skipReferences) mistakes = checkReferences(result.data, kinds);
+  if (result.success && mistakes.length === 0) return result.data;
+
+  // What a newer version allows is not a mistake, so say nothing else about such a file.
+  const version = mistakes.filter(({ path }) => path[0] === "version");
+  const [first, ...rest] = (version.length > 0 ? version : mistakes).slice(0, MAX_PROBLEMS).map(
+    ({ path, message }): Problem => ({
+      place: [placeAt(offsetOf(document, path)), z.core.toDotPath(path)].filter(Boolean).join(", "),
+      cause: message,
+    }),
+  );
+  throw new InputError("rig-invalid", first, ...rest);
+}

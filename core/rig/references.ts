@@ -1,0 +1,68 @@
+import { describeUnit, fitsQuantity, QUANTITIES, type Quantity } from "../quantities.ts";
+import type { Channel } from "./channel.ts";
+import { suggest } from "./messages.ts";
+import type { Kind, Kinds, Mistake, RecordedRig } from "./schema.ts";
+
+type Path = Mistake["path"];
+
+function unknown(what: string, id: string, known: readonly { id: string }[], path: Path): Mistake[] {
+  const ids = known.map((item) => item.id);
+  if (ids.includes(id)) return [];
+  const fix = ids.length > 0 ? suggest(id, ids) : `Add it under "${what}s"`;
+  return [{ path, message: `There is no ${what} "${id}". ${fix}` }];
+}
+
+/** For a kind's `check`: the channel exists and, if any are given, has the dimension of one of `quantities`. */
+export function checkChannel(rig: RecordedRig, id: string, path: Path, ...quantities: Quantity[]): Mistake[] {
+  const channel = rig.channels.find((candidate) => candidate.id === id);
+  if (!channel) return unknown("channel", id, rig.channels, path);
+  if (quantities.length === 0 || quantities.some((quantity) => fitsQuantity(channel.unit, quantity)))
+    return [];
+  const wanted = quantities.map((quantity) => `${quantity} (${QUANTITIES[quantity][0]})`).join(" or ");
+  return [
+    {
+      path,
+      message: `Channel "${id}" does not fit: ${describeUnit(channel.unit)}. Name a channel of ${wanted}`,
+    },
+  ];
+}
+
+/** For an id that was already checked. */
+export function channelOf(rig: RecordedRig, id: string): Channel {
+  const channel = rig.channels.find((candidate) => candidate.id === id);
+  if (!channel) throw new RangeError(`Rig "${rig.rig}" has no channel "${id}"`);
+  return channel;
+}
+
+function repeatedIds(items: readonly { id: string }[], key: string): Mistake[] {
+  return items.flatMap(({ id }, index) => {
+    const first = items.findIndex((item) => item.id === id);
+    const message = `"${id}" is already the id of ${key}[${first}]. Give each its own id`;
+    return first < index ? [{ path: [key, index, "id"], message }] : [];
+  });
+}
+
+/** Checks what one part of a rig says about another. */
+export function checkReferences(rig: RecordedRig, kinds: Kinds): Mistake[] {
+  const byKind = (list: readonly Kind[], id: string, settings: unknown, at: Path): Mistake[] =>
+    (list.find((kind) => kind.id === id)?.check?.(settings, rig) ?? []).map(({ path, message }) => ({
+      path: [...at, ...path],
+      message,
+    }));
+  return [
+    ...(["devices", "channels", "alerts", "trips"] as const).flatMap((key) => repeatedIds(rig[key], key)),
+    ...rig.devices.flatMap((device, i) => byKind(kinds.drivers, device.driver, device, ["devices", i])),
+    ...rig.channels.flatMap(({ device }, i) =>
+      unknown("device", device, rig.devices, ["channels", i, "device"]),
+    ),
+    ...rig.trips.flatMap(({ device }, i) => unknown("device", device, rig.devices, ["trips", i, "device"])),
+    ...(rig.specimen ? byKind(kinds.models, rig.specimen.model, rig.specimen, ["specimen"]) : []),
+    ...(["load", "deformation"] as const).flatMap((key) =>
+      rig.fatigue?.[key] ? checkChannel(rig, rig.fatigue[key], ["fatigue", key]) : [],
+    ),
+    ...rig.alerts.flatMap((alert, i) => [
+      ...byKind(kinds.rules, alert.rule, alert, ["alerts", i]),
+      ...(alert.trip ? unknown("trip", alert.trip, rig.trips, ["alerts", i, "trip"]) : []),
+    ]),
+  ];
+}

@@ -1,0 +1,64 @@
+import type { Input } from "../core/block.ts";
+import type { Device, Trip } from "../core/rig/device.ts";
+import type { Kind } from "../core/rig/schema.ts";
+
+/** What an instrument says of a scan besides its values. The gateway copies it, so a driver may reuse it. */
+export interface ScanDetails {
+  /** Rises by one a scan, and wraps to 0 at `counterModulus`. A jump is a gap, and a fall is a reset. */
+  counter?: number;
+  counterModulus?: number;
+  /** The device's own clock, from any origin. It wraps to 0 at `timeModulusUs`. */
+  timeUs?: number;
+  timeModulusUs?: number;
+  /** One `FLAG` set for each value. */
+  flags?: ArrayLike<number>;
+}
+
+export interface ScanSink {
+  /** One value for each of the device's `inputs`, in that order, NaN where there is none. It is copied. */
+  scan(values: ArrayLike<number>, details?: ScanDetails): void;
+  /** Bytes that were not a scan. They are counted by `reason`, so keep to a few fixed ones. */
+  reject(reason: string, text?: string): void;
+  /** The device lost scans, or started again. It becomes a gap with this cause before the next scan. */
+  lost(cause: string): void;
+}
+
+export interface DriverDevice<Settings> {
+  settings: Device & Settings;
+  /** The inputs that the rig's channels read. */
+  inputs: readonly Input[];
+  trips: readonly Trip[];
+  sink: ScanSink;
+}
+
+/** A driver's way to the port. Times are those that the gateway passes in. */
+export interface DriverHost {
+  send(bytes: Uint8Array): void;
+  /** Asks for one call of `wake`, in place of any asked for earlier. */
+  wakeAt(timeUs: number): void;
+}
+
+/** One connection to one port. It does no I/O and reads no clock. */
+export interface Driver {
+  receive(bytes: Uint8Array, nowUs: number): void;
+  wake?(nowUs: number): void;
+  /** Opens or resets a trip output. Also called for each of the port's trips as a connection starts. */
+  trip?(trip: Trip, tripped: boolean, nowUs: number): void;
+}
+
+export interface SerialLine {
+  baud: number;
+  framing: string;
+  /** For instruments that draw their power from the port. */
+  dtr?: boolean;
+  rts?: boolean;
+}
+
+export interface DriverKind<Settings = unknown> extends Kind<Settings> {
+  /** The instrument's usual settings. The rig file's `baud` and `framing` override them. */
+  line: SerialLine;
+  /** Called each time that the port opens, with every device that names this port. */
+  connect(devices: readonly DriverDevice<Settings>[], host: DriverHost, nowUs: number): Driver;
+}
+
+export const defineDriver = <Settings>(kind: DriverKind<Settings>): DriverKind<Settings> => kind;

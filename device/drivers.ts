@@ -1,0 +1,4 @@
+import type { DriverKind } from "./driver.ts";
+import { textDriver } from "./text/driver.ts";
+
+export const drivers: readonly DriverKind[] = [textDriver];

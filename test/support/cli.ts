@@ -1,0 +1,66 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { onTestFinished, vi } from "vitest";
+
+export const CLI = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+
+/** Waits until `check` stops throwing, and gives what it returns. */
+export const eventually = (check, timeout = 60_000) => vi.waitFor(check, { timeout, interval: 50 });
+
+/** An empty folder that lasts as long as the test. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), "creak-"));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return folder;
+}
+
+/** Runs the built command to its end. */
+export function creak(...args) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...args], {
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+  });
+  return { status, stdout, stderr };
+}
+
+export function creakJson(...args) {
+  const { status, stdout, stderr } = creak(...args, "--json");
+  if (status !== 0) throw new Error(`creak ${args.join(" ")} exited with ${status}: ${stderr}`);
+  return JSON.parse(stdout);
+}
+
+/** Starts a program that is killed, at the latest, when the test ends. */
+export function start(command, args, options = {}) {
+  const child = spawn(command, args, { stdio: ["ignore", "pipe", "pipe"], ...options });
+  const exited = once(child, "close").then(([code]) => code);
+  const program = {
+    child,
+    exited,
+    output: "",
+    /** Gives the exit code. */
+    stop(signal = "SIGTERM") {
+      child.kill(signal);
+      return exited;
+    },
+    /** Gives the match. */
+    printed: (pattern) =>
+      eventually(() => {
+        const match = pattern.exec(program.output);
+        if (!match) throw new Error(`${command} has not printed ${pattern}:\n${program.output}`);
+        return match;
+      }),
+  };
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on("data", (text) => {
+      program.output += text;
+    });
+  }
+  onTestFinished(() => program.stop("SIGKILL"));
+  return program;
+}
+
+export const startCreak = (args, options) => start(process.execPath, [CLI, ...args], options);
