@@ -1,5 +1,7 @@
 import { InputError } from "../../core/errors.ts";
 import type { Kind, RecordedRig } from "../../core/rig/schema.ts";
+import { cyclesStep } from "../cycles/step.ts";
+import { forecastStep } from "../forecast/step.ts";
 import type { Model, ModelKind } from "../models/model.ts";
 import { type RuleKind, type Step, type StepContext, unavailable } from "./step.ts";
 
@@ -36,9 +38,9 @@ export function stepsFor(rig: RecordedRig, kinds: AnalyticsKinds, withLimits: bo
   const context: StepContext = { rig, model: modelOf(rig, kinds) };
   const rules = rig.alerts.filter(({ rule }) => withLimits || rule !== "limit");
   return [
-    // Cycles and failure come first.
+    cyclesStep(rig),
     ...(context.model?.steps(rig) ?? [unavailable("stage", NO_MODEL), unavailable("comparison", NO_MODEL)]),
-    // The forecast comes here.
+    forecastStep(context),
     ...rules.map((rule) => {
       const kind = kindOf(kinds.rules, rule.rule, "rule");
       return kind.step({ ...rule, ...settingsOf(kind, rule) }, context);

@@ -4,4 +4,14 @@ export const fatigueSchema = z.strictObject({
   /** The channels that make the loop. By default, the first force and the first displacement or strain. */
   load: z.string().optional(),
   deformation: z.string().optional(),
+  /** A channel that carries the test machine's own cycle count, which is then followed. */
+  counter: z.string().optional(),
+  /** Cycles done before this recording began. */
+  startCount: z.int().nonnegative().optional(),
+  /** The count at which the test is a run-out. */
+  runOut: z.int().positive().optional(),
+  /** Smaller swings are never cycles. In the unit of the load, or of the deformation where there is no load. */
+  smallestRange: z.number().positive().optional(),
+  /** The share of its stiffness whose loss fails a specimen, even though it still carries the load. */
+  stiffnessLoss: z.number().gt(0).lt(1).optional(),
 });

@@ -57,7 +57,7 @@ export function checkReferences(rig: RecordedRig, kinds: Kinds): Mistake[] {
     ),
     ...rig.trips.flatMap(({ device }, i) => unknown("device", device, rig.devices, ["trips", i, "device"])),
     ...(rig.specimen ? byKind(kinds.models, rig.specimen.model, rig.specimen, ["specimen"]) : []),
-    ...(["load", "deformation"] as const).flatMap((key) =>
+    ...(["load", "deformation", "counter"] as const).flatMap((key) =>
       rig.fatigue?.[key] ? checkChannel(rig, rig.fatigue[key], ["fatigue", key]) : [],
     ),
     ...rig.alerts.flatMap((alert, i) => [

@@ -1,0 +1,94 @@
+const WINDOW = 128;
+const FIRST_ESTIMATE = 12;
+/** Noise changes slowly, so only one window in this many scans is looked at. */
+const SCANS_PER_ESTIMATE = 1024;
+
+/** A running estimate of one channel's noise, which sees past the signal. */
+export interface Noise {
+  /** The standard deviation: infinite until there are enough values to tell. */
+  sigma: number;
+  /** The root mean square of the change from one scan to the next. */
+  step: number;
+  /** The smallest change seen, which for a coarse converter is one count. */
+  resolution: number;
+  /** True once a flat signal has left its value and come straight back: a converter's last bit. */
+  flickers: boolean;
+  last: number;
+  secondLast: number;
+  thirdLast: number;
+  window: Float64Array;
+  seen: number;
+}
+
+export const startNoise = (): Noise => ({
+  sigma: Infinity,
+  step: Infinity,
+  resolution: Infinity,
+  flickers: false,
+  last: NaN,
+  secondLast: NaN,
+  thirdLast: NaN,
+  window: new Float64Array(WINDOW),
+  seen: 0,
+});
+
+const scratch = new Float64Array(WINDOW);
+
+/** Fourth differences remove any smooth curve and multiply white noise by √70. */
+function byFourthDifference(x: Float64Array): number {
+  const sizes = scratch.subarray(0, x.length - 4);
+  for (let i = 0; i < sizes.length; i++) {
+    sizes[i] = Math.abs(x[i] - 4 * x[i + 1] + 6 * x[i + 2] - 4 * x[i + 3] + x[i + 4]);
+  }
+  return (1.4826 * sizes.sort()[sizes.length >> 1]) / Math.sqrt(70);
+}
+
+/** A sine's steps obey s₀ + s₂ = c s₁. What is left over is noise, even at four scans a cycle. */
+function bySineResidual(x: Float64Array): number {
+  let outer = 0;
+  let cross = 0;
+  let inner = 0;
+  for (let i = 3; i < x.length; i++) {
+    const middle = x[i - 1] - x[i - 2];
+    const sides = x[i] - x[i - 3] - middle;
+    outer += sides * sides;
+    cross += sides * middle;
+    inner += middle * middle;
+  }
+  const c = inner > 0 ? cross / inner : 0;
+  return Math.sqrt(Math.max(0, outer - c * cross) / (x.length - 3) / (2 + 2 * (1 + c) ** 2));
+}
+
+/** The noise in a run of five or more values, of which the first 128 are used. */
+export function noiseOf(values: Float64Array): number {
+  const x = values.subarray(0, WINDOW);
+  // The second estimate is for coarsely sampled cycles alone, so it has to win clearly.
+  return Math.min(byFourthDifference(x), 1.5 * bySineResidual(x));
+}
+
+function estimate(noise: Noise, x: Float64Array): void {
+  let squares = 0;
+  for (let i = 1; i < x.length; i++) squares += (x[i] - x[i - 1]) ** 2;
+  noise.step = Math.sqrt(squares / (x.length - 1));
+  const sigma = Math.max(noiseOf(x), noise.flickers ? noise.resolution / 3 : 0);
+  const settled = noise.seen > WINDOW && sigma < noise.sigma;
+  noise.sigma = settled ? 0.75 * noise.sigma + 0.25 * sigma : sigma;
+}
+
+export function hearNoise(noise: Noise, value: number): void {
+  const step = Math.abs(value - noise.last);
+  if (step > 0 && step < noise.resolution) noise.resolution = step;
+  if (value === noise.secondLast && value === noise.thirdLast && step > 0) {
+    noise.flickers = true;
+    noise.sigma = Math.max(noise.sigma, noise.resolution / 3);
+  }
+  noise.thirdLast = noise.secondLast;
+  noise.secondLast = noise.last;
+  noise.last = value;
+
+  const at = noise.seen++ % SCANS_PER_ESTIMATE;
+  if (at >= WINDOW) return;
+  noise.window[at] = value;
+  const early = noise.seen < WINDOW && noise.seen % FIRST_ESTIMATE === 0;
+  if (early || at === WINDOW - 1) estimate(noise, noise.window.subarray(0, at + 1));
+}

@@ -1,0 +1,51 @@
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export const mean = (values: ArrayLike<number>): number => sum(values) / values.length;
+
+/** Linear between the order statistics; NaN for no values. */
+export function quantile(values: ArrayLike<number>, share: number): number {
+  const sorted = Float64Array.from(values).sort();
+  const at = share * (sorted.length - 1);
+  const below = Math.floor(at);
+  return sorted[below] + (at - below) * (sorted[Math.ceil(at)] - sorted[below]);
+}
+
+export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
+
+export const clamp = (value: number, low: number, high: number): number =>
+  Math.min(high, Math.max(low, value));
+
+export interface Line {
+  intercept: number;
+  slope: number;
+  correlation: number;
+  /** The residuals' standard deviation, with n − 2 degrees of freedom. */
+  scatter: number;
+  meanX: number;
+  /** Σ(x − x̄)² */
+  spreadX: number;
+}
+
+/** Least squares of y on x. */
+export function fitLine(x: ArrayLike<number>, y: ArrayLike<number>): Line {
+  const [meanX, meanY] = [mean(x), mean(y)];
+  let [xx, xy, yy] = [0, 0, 0];
+  for (let i = 0; i < x.length; i++) {
+    xx += (x[i] - meanX) ** 2;
+    xy += (x[i] - meanX) * (y[i] - meanY);
+    yy += (y[i] - meanY) ** 2;
+  }
+  const slope = xy / xx;
+  return {
+    intercept: meanY - slope * meanX,
+    slope,
+    correlation: xy / Math.sqrt(xx * yy),
+    scatter: Math.sqrt(Math.max(0, yy - slope * xy) / (x.length - 2)),
+    meanX,
+    spreadX: xx,
+  };
+}
