@@ -3,6 +3,7 @@ import type { Kind, RecordedRig } from "../../core/rig/schema.ts";
 import { cyclesStep } from "../cycles/step.ts";
 import { forecastStep } from "../forecast/step.ts";
 import type { Model, ModelKind } from "../models/model.ts";
+import { modelSteps } from "../monitor/steps.ts";
 import { type RuleKind, type Step, type StepContext, unavailable } from "./step.ts";
 
 export interface AnalyticsKinds {
@@ -39,7 +40,9 @@ export function stepsFor(rig: RecordedRig, kinds: AnalyticsKinds, withLimits: bo
   const rules = rig.alerts.filter(({ rule }) => withLimits || rule !== "limit");
   return [
     cyclesStep(rig),
-    ...(context.model?.steps(rig) ?? [unavailable("stage", NO_MODEL), unavailable("comparison", NO_MODEL)]),
+    ...(context.model
+      ? modelSteps(context.model, rig)
+      : [unavailable("stage", NO_MODEL), unavailable("comparison", NO_MODEL)]),
     forecastStep(context),
     ...rules.map((rule) => {
       const kind = kindOf(kinds.rules, rule.rule, "rule");

@@ -1,0 +1,185 @@
+import { z } from "zod";
+import { positiveMeasure } from "../../../core/quantities.ts";
+import { defineModel, type Sensor, type Solution, type Stage } from "../model.ts";
+import {
+  limitsFor,
+  magnitudeOf,
+  measuring,
+  ONCE_VALID,
+  sensorSchema,
+  sumOf,
+  toleranceSchema,
+} from "../parts.ts";
+import {
+  type Cycling,
+  checkCycling,
+  curveSchema,
+  cyclingSchema,
+  type LifeModel,
+  lifeChart,
+  lifeModel,
+  lifePrior,
+  lifeTable,
+  lifeWarnings,
+  withOwnCurve,
+} from "./cycling.ts";
+import { LIFE_LAWS, type LifeLaw, lifeAt, SLIP_LIMIT_MM } from "./life.ts";
+
+const QUANTITY = {
+  load: "force",
+  deformation: "displacement",
+  slip: "displacement",
+  strain: "strain",
+} as const;
+const BASELINE_CYCLES = 5;
+
+const common = {
+  tolerance: toleranceSchema(0.15),
+  sensors: z
+    .array(
+      z.strictObject({
+        ...sensorSchema("load", {}).shape,
+        measures: z.enum(["load", "deformation", "slip", "strain"]),
+      }),
+    )
+    .default([]),
+};
+
+type Common = z.output<z.ZodObject<typeof common>>;
+
+const sensorsOf = ({ sensors }: Common): Sensor[] =>
+  sensors.map((sensor) => ({ ...sensor, quantity: QUANTITY[sensor.measures] }));
+
+/** These kinds have no static model, so each cycle is compared with the specimen's own first ones. */
+function cycledSpecimen({ sensors, tolerance }: Common, life: LifeModel, levelName: string) {
+  return {
+    chart: lifeChart(life, levelName),
+    warnings: lifeWarnings(life),
+    life: lifePrior(life),
+    load: {
+      label: "load",
+      unit: "kN",
+      fullScale: life.capacityKn ?? 0,
+      value: magnitudeOf(sumOf(measuring(sensors, "load"))),
+    },
+    comparison: { by: "baseline", cycles: BASELINE_CYCLES },
+    expectations: measuring(sensors, "deformation", "slip", "strain").map((sensor) => ({
+      sensor,
+      tolerance,
+      floor: 0,
+    })),
+  } satisfies Partial<Solution>;
+}
+
+const BREAKING_STAGES: Stage[] = [
+  { name: "below-fatigue-limit", level: "info" },
+  { name: "above-fatigue-limit", description: "each cycle uses up life", level: "info", latch: true },
+  { name: "failure", level: "alarm", latch: true, final: true },
+];
+
+function breakingSpecimen(
+  parameters: Common & { cycling: Cycling },
+  law: LifeLaw,
+  ultimateLoad: number | undefined,
+  growth: Solution["growth"],
+): Solution {
+  const life = lifeModel(law, parameters.cycling, ultimateLoad);
+  const shared = cycledSpecimen(parameters, life, "Upper load ÷ capacity");
+  const { capacityKn, planned } = life;
+  const { value } = shared.load;
+  const limits = (kn: number) =>
+    limitsFor(BREAKING_STAGES, { "above-fatigue-limit": law.fatigueLimit * kn, failure: kn });
+  return {
+    ...shared,
+    prediction: { ultimateLoad, life: planned },
+    tables: [
+      ...(ultimateLoad ? [{ rows: [["Ultimate load, kN", ultimateLoad]] }] : []),
+      ...(planned ? [lifeTable(planned)] : []),
+    ],
+    stages: BREAKING_STAGES,
+    criteria:
+      value && capacityKn
+        ? [{ basis: "load", label: "load", unit: "kN", value, limits: limits(capacityKn) }]
+        : [],
+    growth,
+  };
+}
+
+const optionalMm = positiveMeasure("mm").optional();
+const strength = positiveMeasure("MPa").optional();
+
+const capacityKn = (aMm?: number, bMm?: number, strengthMpa?: number): number | undefined =>
+  aMm && bMm && strengthMpa ? (aMm * bMm * strengthMpa) / 1000 : undefined;
+
+export const timberPrism = defineModel({
+  id: "timber-prism",
+  schema: z
+    .strictObject({
+      grain: z.enum(["along", "tangential", "radial"]).default("along"),
+      width: optionalMm,
+      depth: optionalMm,
+      strength,
+      cycling: cyclingSchema,
+      ...common,
+    })
+    .superRefine(
+      (p, context) => checkCycling(p.cycling, capacityKn(p.width, p.depth, p.strength), context),
+      ONCE_VALID,
+    ),
+  sensors: sensorsOf,
+  solve: (p) =>
+    breakingSpecimen(p, LIFE_LAWS[p.grain], capacityKn(p.width, p.depth, p.strength), "may-run-away"),
+});
+
+export const glueLine = defineModel({
+  id: "glue-line",
+  schema: z
+    .strictObject({ width: optionalMm, length: optionalMm, strength, cycling: cyclingSchema, ...common })
+    .superRefine(
+      (p, context) => checkCycling(p.cycling, capacityKn(p.width, p.length, p.strength), context),
+      ONCE_VALID,
+    ),
+  sensors: sensorsOf,
+  solve: (p) =>
+    breakingSpecimen(p, LIFE_LAWS.glueLine, capacityKn(p.width, p.length, p.strength), "settles-late"),
+});
+
+const NEAR_SLIP_LIMIT = 0.8;
+
+const SLIP_STAGES: Stage[] = [
+  { name: "holding", level: "info" },
+  { name: "near-slip-limit", level: "warning", latch: true },
+  { name: "failure", description: `slip of ${SLIP_LIMIT_MM} mm`, level: "alarm", latch: true, final: true },
+];
+
+export const dowelJoint = defineModel({
+  id: "dowel-joint",
+  schema: z.strictObject({
+    wet: z.boolean().default(false),
+    cycling: z.strictObject({ firstSlip: positiveMeasure("mm"), curve: curveSchema.optional() }),
+    ...common,
+  }),
+  sensors: sensorsOf,
+  solve(parameters) {
+    const { wet, cycling, sensors } = parameters;
+    const law = withOwnCurve(wet ? LIFE_LAWS.wetJoint : LIFE_LAWS.dryJoint, cycling.curve);
+    const planned = lifeAt(law, cycling.firstSlip, !wet);
+    return {
+      ...cycledSpecimen(parameters, { law, planned, likeTheTests: !wet }, "Slip at the first peak, mm"),
+      prediction: { life: planned },
+      tables: [lifeTable(planned, "Slip at the first peak, mm")],
+      stages: SLIP_STAGES,
+      criteria: measuring(sensors, "slip", "deformation").map((index) => ({
+        basis: "slip",
+        label: `slip at ${sensors[index].channel}`,
+        unit: "mm",
+        value: (readings) => Math.abs(readings[index]),
+        limits: limitsFor(SLIP_STAGES, {
+          "near-slip-limit": NEAR_SLIP_LIMIT * SLIP_LIMIT_MM,
+          failure: SLIP_LIMIT_MM,
+        }),
+      })),
+      growth: "settles-late",
+    };
+  },
+});

@@ -1,0 +1,194 @@
+import type { ComparisonFinding } from "../../core/findings/model.ts";
+import type { Expectation, Model, Readings } from "../models/model.ts";
+import { type Departures, departureTracker, type Report, startDepartures } from "./departure.ts";
+import { inChannelUnit, type Scan, type Wire } from "./sensors.ts";
+
+/** Within this share of full scale below its largest, the load is still on its first way up. */
+const FIRST_LOADING_DIP = 0.03;
+/** A smaller cycle, as a share of full scale, says little of stiffness. */
+const SMALLEST_CYCLE = 0.02;
+
+export interface ComparisonState {
+  /** The largest load so far; after a cycle, raised so that only a clearly new load counts as first loading. */
+  largest: number;
+  /** The expectations that wait for their sensor's next good reading. */
+  due: boolean[];
+  anyDue: boolean;
+  latest: (ComparisonFinding | null)[];
+  departures: Departures;
+  /** For a baseline: each sensor's summed range per load, and the cycles in the sum. */
+  learned: { sum: number; cycles: number }[];
+  window: { fromS: number | null; sums: { load: number; reading: number; count: number }[] };
+}
+
+const emptySums = ({ expectations }: Model) => expectations.map(() => ({ load: 0, reading: 0, count: 0 }));
+
+export const startComparison = (model: Model): ComparisonState => ({
+  largest: 0,
+  due: model.expectations.map(() => false),
+  anyDue: false,
+  latest: model.expectations.map(() => null),
+  departures: startDepartures(model),
+  // The first cycle beds the specimen in, so it is passed over.
+  learned: model.expectations.map(() => ({ sum: 0, cycles: -1 })),
+  window: { fromS: null, sums: emptySums(model) },
+});
+
+export const measuredBy = ({ measured, sensor }: Expectation, readings: Readings): number =>
+  measured ? measured(readings) : readings[sensor];
+
+/** Sets readings against their expectations, in the way that the model asks for. */
+export function comparator(model: Model, wires: Wire[]) {
+  const { expectations, comparison, load } = model;
+  const track = departureTracker(model);
+
+  function compare(
+    state: ComparisonState,
+    report: Report,
+    e: number,
+    scan: Scan,
+    of: ComparisonFinding["of"],
+    measured: number,
+    predicted: number,
+    tolerance = expectations[e].tolerance,
+  ): ComparisonFinding | undefined {
+    if (Number.isNaN(measured - predicted)) return undefined;
+    const { floor, sensor } = expectations[e];
+    const wire = wires[sensor];
+    const band = Math.max(tolerance * Math.abs(predicted), floor, Number.MIN_VALUE);
+    const excess = ((measured - predicted) * (predicted < 0 ? -1 : 1)) / band;
+    const finding: ComparisonFinding = {
+      type: "comparison",
+      timeUs: scan.timeUs,
+      channel: wire.channel,
+      unit: wire.unit,
+      of,
+      load: scan.load + 0,
+      loadUnit: load.unit,
+      measured: inChannelUnit(wire, measured),
+      predicted: inChannelUnit(wire, predicted),
+      ratio: Math.abs(predicted) > floor ? measured / predicted + 0 : null,
+      within: Math.abs(excess) <= 1,
+    };
+    state.latest[e] = finding;
+    // A later peak may carry less than the envelope, but not much less; more is no fault.
+    track(state.departures, e, of === "peak" ? Math.min(0, excess) : excess, finding, scan, report);
+    return finding;
+  }
+
+  /** Whether the predicted curve holds at this load. */
+  function onCurve({ largest }: ComparisonState, at: number): boolean {
+    if (comparison.by === "first-loading") return at >= largest - FIRST_LOADING_DIP * load.fullScale;
+    if (comparison.by === "envelope") return largest <= comparison.elasticUpTo || at >= largest;
+    return comparison.by === "scans";
+  }
+
+  function average(
+    state: ComparisonState,
+    report: Report,
+    scan: Scan,
+    windowS: number,
+    fromLoad: number,
+  ): void {
+    const { window } = state;
+    window.fromS ??= scan.elapsedS;
+    if (scan.elapsedS - window.fromS >= windowS) {
+      for (const [e, { load: loads, reading, count }] of window.sums.entries()) {
+        const mean = { ...scan, load: loads / count };
+        const predicted = expectations[e].expected?.(mean.load, scan.readings) ?? Number.NaN;
+        if (Math.abs(mean.load) > fromLoad)
+          compare(state, report, e, mean, "mean", reading / count, predicted);
+      }
+      state.window = { fromS: scan.elapsedS, sums: emptySums(model) };
+    }
+    for (let e = 0; e < expectations.length; e++) {
+      const reading = measuredBy(expectations[e], scan.readings);
+      if (Number.isNaN(reading)) continue;
+      const sums = state.window.sums[e];
+      sums.load += scan.load;
+      sums.reading += reading;
+      sums.count++;
+    }
+  }
+
+  /** The range is set against the curve's, or the first cycles'; what is left at no load is the set. */
+  function compareRange(state: ComparisonState, report: Report, e: number, upper: Scan, lower: Scan): void {
+    const expectation = expectations[e];
+    const [high, low] = [upper, lower].map(({ readings }) => measuredBy(expectation, readings));
+    if (Number.isNaN(high - low)) return;
+    const learned = state.learned[e];
+    if (comparison.by === "baseline" && learned.cycles < comparison.cycles) {
+      if (learned.cycles++ >= 0) learned.sum += (high - low) / (upper.load - lower.load);
+      return;
+    }
+    const [predictedHigh, predictedLow] = [upper, lower].map((scan) =>
+      expectation.expected
+        ? expectation.expected(scan.load, scan.readings)
+        : (scan.load * learned.sum) / learned.cycles,
+    );
+    const finding = compare(state, report, e, upper, "range", high - low, predictedHigh - predictedLow);
+    const set = low - (finding?.ratio ?? 1) * predictedLow;
+    if (finding) finding.permanentSet = inChannelUnit(wires[expectation.sensor], set);
+  }
+
+  return {
+    onCurve,
+
+    /** `sample` asks for a comparison, which each sensor gets at its next good reading. */
+    scan(state: ComparisonState, scan: Scan, sample: boolean, report: Report): void {
+      if (sample) {
+        state.due.fill(true);
+        state.anyDue = true;
+      }
+      if (Number.isNaN(scan.load)) return;
+      if (comparison.by === "means") average(state, report, scan, comparison.windowS, comparison.fromLoad);
+      if (scan.load > state.largest) state.largest = scan.load;
+      if (!state.anyDue || !onCurve(state, scan.load)) return;
+      state.anyDue = false;
+      for (let e = 0; e < expectations.length; e++) {
+        if (!state.due[e]) continue;
+        const measured = measuredBy(expectations[e], scan.readings);
+        state.due[e] = Number.isNaN(measured);
+        if (state.due[e]) state.anyDue = true;
+        else
+          compare(
+            state,
+            report,
+            e,
+            scan,
+            "reading",
+            measured,
+            expectations[e].expected?.(scan.load, scan.readings) ?? Number.NaN,
+          );
+      }
+    },
+
+    cycle(state: ComparisonState, upper: Scan, lower: Scan, report: Report): void {
+      if (comparison.by === "envelope") {
+        if (state.largest <= comparison.elasticUpTo) return;
+        const peaks = [upper, lower].filter((scan) => scan.load >= comparison.nearExtreme * state.largest);
+        for (const [e, expectation] of expectations.entries()) {
+          const [weakest] = peaks.sort(
+            (a, b) => measuredBy(expectation, a.readings) - measuredBy(expectation, b.readings),
+          );
+          if (!weakest) return;
+          const predicted = expectation.expected?.(weakest.load, weakest.readings) ?? Number.NaN;
+          compare(
+            state,
+            report,
+            e,
+            weakest,
+            "peak",
+            measuredBy(expectation, weakest.readings),
+            predicted,
+            1 - comparison.strengthKept,
+          );
+        }
+      } else if (comparison.by === "first-loading" || comparison.by === "baseline") {
+        if (!(upper.load - lower.load > SMALLEST_CYCLE * load.fullScale)) return;
+        state.largest = Math.max(state.largest, upper.load + 2 * FIRST_LOADING_DIP * load.fullScale);
+        for (const e of expectations.keys()) compareRange(state, report, e, upper, lower);
+      }
+    },
+  };
+}

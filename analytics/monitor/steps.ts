@@ -1,0 +1,21 @@
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import { type Step, unavailable } from "../engine/step.ts";
+import type { Model } from "../models/model.ts";
+import { monitorStep } from "./monitor.ts";
+
+const NO_SENSORS = 'The model does not know where the channels are. List them under "sensors" in "specimen".';
+
+function whyNotCompared({ load, expectations }: Model): string | undefined {
+  if (!load.value)
+    return `No sensor gives the ${load.label}, so nothing can be predicted. Add one under "sensors".`;
+  if (expectations.length === 0) return 'No sensor reads what the model predicts. Add one under "sensors".';
+  return undefined;
+}
+
+/** The steps that set a rig's sensors against its model. They run after cycles are counted. */
+export function modelSteps(model: Model, rig: RecordedRig): Step[] {
+  if (model.sensors.length === 0)
+    return [unavailable("stage", NO_SENSORS), unavailable("comparison", NO_SENSORS)];
+  const reason = whyNotCompared(model);
+  return [monitorStep(model, rig), ...(reason ? [unavailable("comparison", reason)] : [])];
+}

@@ -1,0 +1,101 @@
+import type { Band, Chart, Series } from "../../analytics/models/chart.ts";
+import { fitsAxis, scaleFor } from "./scale.ts";
+
+/** Okabe and Ito's colours, which stay apart for colour-blind readers. */
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+/** Two shades a level, so that neighbours differ. */
+const BAND_FILLS = { info: ["#f1f7f1", "#e3efe3"], warning: ["#fdf3d7", "#fbe9b7"], alarm: ["#fbe3e0", "#f7cfca"] };
+const MARGIN = { left: 68, right: 24, top: 40, bottom: 52 };
+const LEGEND_LINE = 18;
+const CHARACTER_WIDTH = 6.5;
+
+/** Makes any text safe inside an element or a quoted attribute of XML or HTML. */
+export const escapeMarkup = (text: string): string =>
+  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`).replace(/(?![\t\n\r])\p{Cc}/gu, "\ufffd");
+
+const round = (value: number): number => Math.round(value * 10) / 10;
+
+const text = (x: number, y: number, content: string, attributes = ""): string =>
+  `<text x="${round(x)}" y="${round(y)}"${attributes && ` ${attributes}`}>${escapeMarkup(content)}</text>`;
+
+const path = (points: number[][]): string => points.map(([x, y], i) => `${i ? "L" : "M"}${round(x)} ${round(y)}`).join("");
+
+function marks(points: number[][], style: Series["style"], colour: string): string {
+  if (style === "points")
+    return `<g fill="${colour}">${points.map(([x, y]) => `<circle cx="${round(x)}" cy="${round(y)}" r="3.5"/>`).join("")}</g>`;
+  const dashes = style === "dashed" ? ' stroke-dasharray="6 4"' : "";
+  return `<path d="${path(points)}" fill="none" stroke="${colour}" stroke-width="1.8" stroke-linejoin="round"${dashes}/>`;
+}
+
+const area = (points: number[][], colour: string): string => `<path d="${path(points)}Z" fill="${colour}" opacity="0.18"/>`;
+
+/** A chart as one SVG element that needs no script or style sheet. Points that an axis cannot show are left out. */
+export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): string {
+  const fits = ([x, ...ys]: readonly number[]) => fitsAxis(x, chart.x.log) && ys.every((y) => fitsAxis(y, chart.y.log));
+  const series = chart.series.map((each) => ({ ...each, points: each.points.filter(fits) })).filter(({ points }) => points.length > 0);
+  const intervals = (chart.intervals ?? []).map((each) => ({ ...each, points: each.points.filter(fits) })).filter(({ points }) => points.length > 0);
+  const bands = chart.bands ?? [];
+  const points = [...series, ...intervals].flatMap((each): (readonly number[])[] => each.points);
+  // A band with no end gets some room, or it would not show at the edge of the data.
+  const bandStarts = (axis: Band["axis"]) =>
+    bands.filter((band) => band.axis === axis).map(({ from, to }) => (to === undefined ? from + 0.05 * Math.abs(from) : from));
+  const xScale = scaleFor([...points.map(([x]) => x), ...bandStarts("x")], chart.x.log);
+  const yScale = scaleFor([...points.flatMap(([, ...ys]) => ys), ...bandStarts("y")], chart.y.log);
+
+  const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+  const inside = (share: number) => Math.min(1, Math.max(0, share || 0));
+  const px = (x: number) => left + inside(xScale.share(x)) * (right - left);
+  const py = (y: number) => bottom - inside(yScale.share(y)) * (bottom - top);
+  const colour = (index: number) => COLOURS[index % COLOURS.length];
+
+  const strips = bands.map(({ name, axis, from, to = Number.POSITIVE_INFINITY, level }, i) => {
+    const [x0, x1, y0, y1] = axis === "x" ? [px(from), px(to), top, bottom] : [left, right, py(to), py(from)];
+    const fill = `<path d="M${round(x0)} ${round(y0)}H${round(x1)}V${round(y1)}H${round(x0)}Z" fill="${BAND_FILLS[level][i % 2]}"/>`;
+    if ((axis === "x" ? x1 - x0 : y1 - y0) < 13) return { fill, label: "" };
+    const turn = `text-anchor="end" transform="rotate(-90 ${round(x0 + 11)} ${top + 6})"`;
+    return { fill, label: axis === "x" ? text(x0 + 11, top + 6, name, turn) : text(left + 6, y0 + 11, name) };
+  });
+
+  let [keyX, keyY] = [left, height + 4];
+  const key = (name: string, sample: (x: number, y: number) => string): string => {
+    const length = 44 + name.length * CHARACTER_WIDTH;
+    if (keyX > left && keyX + length > width) [keyX, keyY] = [left, keyY + LEGEND_LINE];
+    keyX += length;
+    return sample(keyX - length, keyY - 4) + text(keyX - length + 28, keyY, name);
+  };
+  const legend = [
+    ...series.map(({ name, style }, i) =>
+      key(name, (x, y) => marks(style === "points" ? [[x + 11, y]] : [[x, y], [x + 22, y]], style, colour(i))),
+    ),
+    ...intervals.map(({ name }, i) =>
+      key(name, (x, y) => area([[x, y - 5], [x + 22, y - 5], [x + 22, y + 5], [x, y + 5]], colour(i))),
+    ),
+  ];
+
+  const fullHeight = keyY + 14;
+  const grid = [
+    ...xScale.ticks.map(({ value }) => `M${round(px(value))} ${top}V${bottom}`),
+    ...yScale.ticks.map(({ value }) => `M${left} ${round(py(value))}H${right}`),
+  ];
+  const middle = (top + bottom) / 2;
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${fullHeight}" width="${width}" height="${fullHeight}" role="img" font-family="sans-serif" font-size="12" fill="#222">`,
+    `<title>${escapeMarkup(chart.title)}</title>`,
+    `<rect width="${width}" height="${fullHeight}" fill="#fff"/>`,
+    ...strips.map(({ fill }) => fill),
+    `<path d="${grid.join("")}" stroke="#000" stroke-opacity="0.1"/>`,
+    `<path d="M${left} ${top}V${bottom}H${right}" fill="none" stroke="#555"/>`,
+    `<g fill="#555" font-size="11">${strips.map(({ label }) => label).join("")}</g>`,
+    ...intervals.map((each, i) =>
+      area([...each.points.map(([x, low]) => [px(x), py(low)]), ...each.points.map(([x, , high]) => [px(x), py(high)]).reverse()], colour(i)),
+    ),
+    ...series.map((each, i) => marks(each.points.map(([x, y]) => [px(x), py(y)]), each.style, colour(i))),
+    `<g text-anchor="middle">${xScale.ticks.map(({ value, label }) => text(px(value), bottom + 17, label)).join("")}</g>`,
+    `<g text-anchor="end">${yScale.ticks.map(({ value, label }) => text(left - 7, py(value) + 4, label)).join("")}</g>`,
+    text(left, 24, chart.title, 'font-size="15" font-weight="bold"'),
+    text((left + right) / 2, bottom + 36, chart.x.label, 'text-anchor="middle"'),
+    text(16, middle, chart.y.label, `text-anchor="middle" transform="rotate(-90 16 ${middle})"`),
+    ...legend,
+    "</svg>",
+  ].join("\n");
+}

@@ -1,0 +1,54 @@
+import { modelOf } from "../../analytics/engine/steps.ts";
+import { models } from "../../analytics/models/kinds.ts";
+import { inChannelUnit, wiresOf } from "../../analytics/monitor/sensors.ts";
+import { InputError } from "../../core/errors.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import { cycledTimber, slippingJoint } from "./cycled.ts";
+import { type Random, seededRandom } from "./random.ts";
+import type { Script, Story } from "./script.ts";
+
+/** A simulated test, from its start to its end. */
+export interface VirtualSpecimen {
+  rateHz: number;
+  /** One row a scan: a value for each of the rig's channels, in their order and their units. */
+  rows: number[][];
+}
+
+/** The noise's standard deviation, as a share of each channel's largest value. */
+const NOISE = 3e-4;
+const DIGITS = 6;
+
+const SCRIPTS: Record<string, Script | undefined> = {
+  "timber-beam": cycledTimber(1),
+  "timber-prism": cycledTimber(5),
+  "glue-line": cycledTimber(1),
+  "dowel-joint": slippingJoint,
+};
+
+function storyOf(rig: RecordedRig, random: Random): Story {
+  const model = modelOf(rig, { models });
+  const script = SCRIPTS[rig.specimen?.model ?? ""];
+  if (!model || !script || model.sensors.length === 0) {
+    throw new InputError("cannot-simulate", {
+      cause: `There is no virtual specimen for the rig "${rig.rig}"`,
+      fix: 'Give it a "specimen" with "sensors", or play a CSV file',
+    });
+  }
+  const story = script({ rig, model, random });
+  const wires = new Map(wiresOf(model, rig).map((wire) => [wire.channel, wire]));
+  for (const scan of story.scans) {
+    for (const [channel, wire] of wires) scan[channel] = inChannelUnit(wire, scan[channel] || 0);
+  }
+  return story;
+}
+
+/** Pure: the same rig and seed give the same rows. */
+export function virtualSpecimen(rig: RecordedRig, seed: number): VirtualSpecimen {
+  const random = seededRandom(seed);
+  const { rateHz, scans } = storyOf(rig, random);
+  const noises = rig.channels.map(({ id }) => NOISE * scans.reduce((most, scan) => Math.max(most, Math.abs(scan[id] ?? 0)), 0));
+  const rows = scans.map((scan) =>
+    rig.channels.map(({ id }, i) => Number(((scan[id] ?? 0) + noises[i] * random.normal()).toPrecision(DIGITS))),
+  );
+  return { rateHz, rows };
+}
