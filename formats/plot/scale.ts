@@ -40,10 +40,19 @@ function logScale(least: number, most: number): Scale {
   for (let power = first; power < last + every; power += every) {
     for (const multiple of last - first > 2 ? [1] : [1, 2, 5]) {
       const value = Number(`${multiple}e${power}`);
-      ticks.push({ value, label: Math.abs(power) > 4 ? `${multiple > 1 ? `${multiple}·` : ""}10${superscript(power)}` : String(value) });
+      ticks.push({
+        value,
+        label:
+          Math.abs(power) > 4
+            ? `${multiple > 1 ? `${multiple}·` : ""}10${superscript(power)}`
+            : String(value),
+      });
     }
   }
-  const [from, to] = [ticks.findLastIndex(({ value }) => value <= least), ticks.findIndex(({ value }) => value >= most)];
+  const [from, to] = [
+    ticks.findLastIndex(({ value }) => value <= least),
+    ticks.findIndex(({ value }) => value >= most),
+  ];
   return logThrough(ticks.slice(Math.max(0, from), to + 1));
 }
 
@@ -52,7 +61,8 @@ function logThrough(ticks: Scale["ticks"]): Scale {
   return { share: (value) => Math.log(value / low) / Math.log(high / low), ticks };
 }
 
-export const fitsAxis = (value: number, log?: boolean): boolean => Number.isFinite(value) && (!log || value > 0);
+export const fitsAxis = (value: number, log?: boolean): boolean =>
+  Number.isFinite(value) && (!log || value > 0);
 
 export function scaleFor(values: number[], log?: boolean): Scale {
   const usable = values.filter((value) => fitsAxis(value, log));

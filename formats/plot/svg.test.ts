@@ -13,7 +13,10 @@ test("ticks are round numbers", () => {
 });
 
 test("every value lies on its axis", () => {
-  const values = fc.array(fc.integer({ min: 1, max: 1e9 }).map((n) => n / 1000), { minLength: 1 });
+  const values = fc.array(
+    fc.integer({ min: 1, max: 1e9 }).map((n) => n / 1000),
+    { minLength: 1 },
+  );
   const property = fc.property(values, fc.boolean(), (all, log) => {
     const { share } = scaleFor(all, log);
     return all.every((value) => share(value) > -1e-6 && share(value) < 1 + 1e-6);
@@ -22,8 +25,19 @@ test("every value lies on its axis", () => {
 });
 
 test("a point is drawn where its values put it, and one that no log axis can show is left out", () => {
-  const points = [[1, 0], [100, 5], [10000, 10], [0, 3], [Number.NaN, 1]];
-  const svg = plotSvg({ title: "", x: { label: "", log: true }, y: { label: "" }, series: [{ name: "a", points }] });
+  const points = [
+    [1, 0],
+    [100, 5],
+    [10000, 10],
+    [0, 3],
+    [Number.NaN, 1],
+  ];
+  const svg = plotSvg({
+    title: "",
+    x: { label: "", log: true },
+    y: { label: "" },
+    series: [{ name: "a", points }],
+  });
   expect(svg).toContain('d="M68 388L382 214L696 40"');
 });
 
@@ -33,7 +47,15 @@ test("users' text stays text", () => {
     title: name,
     x: { label: name },
     y: { label: name },
-    series: [{ name, points: [[0, 0], [1, 1]] }],
+    series: [
+      {
+        name,
+        points: [
+          [0, 0],
+          [1, 1],
+        ],
+      },
+    ],
     bands: [{ name, axis: "x", from: 0, level: "info" }],
   });
   expect(svg).not.toContain("<script");

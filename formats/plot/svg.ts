@@ -4,21 +4,28 @@ import { fitsAxis, scaleFor } from "./scale.ts";
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. */
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 /** Two shades a level, so that neighbours differ. */
-const BAND_FILLS = { info: ["#f1f7f1", "#e3efe3"], warning: ["#fdf3d7", "#fbe9b7"], alarm: ["#fbe3e0", "#f7cfca"] };
+const BAND_FILLS = {
+  info: ["#f1f7f1", "#e3efe3"],
+  warning: ["#fdf3d7", "#fbe9b7"],
+  alarm: ["#fbe3e0", "#f7cfca"],
+};
 const MARGIN = { left: 68, right: 24, top: 40, bottom: 52 };
 const LEGEND_LINE = 18;
 const CHARACTER_WIDTH = 6.5;
 
 /** Makes any text safe inside an element or a quoted attribute of XML or HTML. */
 export const escapeMarkup = (text: string): string =>
-  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`).replace(/(?![\t\n\r])\p{Cc}/gu, "\ufffd");
+  text
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+    .replace(/(?![\t\n\r])\p{Cc}/gu, "\ufffd");
 
 const round = (value: number): number => Math.round(value * 10) / 10;
 
 const text = (x: number, y: number, content: string, attributes = ""): string =>
   `<text x="${round(x)}" y="${round(y)}"${attributes && ` ${attributes}`}>${escapeMarkup(content)}</text>`;
 
-const path = (points: number[][]): string => points.map(([x, y], i) => `${i ? "L" : "M"}${round(x)} ${round(y)}`).join("");
+const path = (points: number[][]): string =>
+  points.map(([x, y], i) => `${i ? "L" : "M"}${round(x)} ${round(y)}`).join("");
 
 function marks(points: number[][], style: Series["style"], colour: string): string {
   if (style === "points")
@@ -27,18 +34,26 @@ function marks(points: number[][], style: Series["style"], colour: string): stri
   return `<path d="${path(points)}" fill="none" stroke="${colour}" stroke-width="1.8" stroke-linejoin="round"${dashes}/>`;
 }
 
-const area = (points: number[][], colour: string): string => `<path d="${path(points)}Z" fill="${colour}" opacity="0.18"/>`;
+const area = (points: number[][], colour: string): string =>
+  `<path d="${path(points)}Z" fill="${colour}" opacity="0.18"/>`;
 
 /** A chart as one SVG element that needs no script or style sheet. Points that an axis cannot show are left out. */
 export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): string {
-  const fits = ([x, ...ys]: readonly number[]) => fitsAxis(x, chart.x.log) && ys.every((y) => fitsAxis(y, chart.y.log));
-  const series = chart.series.map((each) => ({ ...each, points: each.points.filter(fits) })).filter(({ points }) => points.length > 0);
-  const intervals = (chart.intervals ?? []).map((each) => ({ ...each, points: each.points.filter(fits) })).filter(({ points }) => points.length > 0);
+  const fits = ([x, ...ys]: readonly number[]) =>
+    fitsAxis(x, chart.x.log) && ys.every((y) => fitsAxis(y, chart.y.log));
+  const series = chart.series
+    .map((each) => ({ ...each, points: each.points.filter(fits) }))
+    .filter(({ points }) => points.length > 0);
+  const intervals = (chart.intervals ?? [])
+    .map((each) => ({ ...each, points: each.points.filter(fits) }))
+    .filter(({ points }) => points.length > 0);
   const bands = chart.bands ?? [];
   const points = [...series, ...intervals].flatMap((each): (readonly number[])[] => each.points);
   // A band with no end gets some room, or it would not show at the edge of the data.
   const bandStarts = (axis: Band["axis"]) =>
-    bands.filter((band) => band.axis === axis).map(({ from, to }) => (to === undefined ? from + 0.05 * Math.abs(from) : from));
+    bands
+      .filter((band) => band.axis === axis)
+      .map(({ from, to }) => (to === undefined ? from + 0.05 * Math.abs(from) : from));
   const xScale = scaleFor([...points.map(([x]) => x), ...bandStarts("x")], chart.x.log);
   const yScale = scaleFor([...points.flatMap(([, ...ys]) => ys), ...bandStarts("y")], chart.y.log);
 
@@ -65,10 +80,31 @@ export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): strin
   };
   const legend = [
     ...series.map(({ name, style }, i) =>
-      key(name, (x, y) => marks(style === "points" ? [[x + 11, y]] : [[x, y], [x + 22, y]], style, colour(i))),
+      key(name, (x, y) =>
+        marks(
+          style === "points"
+            ? [[x + 11, y]]
+            : [
+                [x, y],
+                [x + 22, y],
+              ],
+          style,
+          colour(i),
+        ),
+      ),
     ),
     ...intervals.map(({ name }, i) =>
-      key(name, (x, y) => area([[x, y - 5], [x + 22, y - 5], [x + 22, y + 5], [x, y + 5]], colour(i))),
+      key(name, (x, y) =>
+        area(
+          [
+            [x, y - 5],
+            [x + 22, y - 5],
+            [x + 22, y + 5],
+            [x, y + 5],
+          ],
+          colour(i),
+        ),
+      ),
     ),
   ];
 
@@ -87,9 +123,21 @@ export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): strin
     `<path d="M${left} ${top}V${bottom}H${right}" fill="none" stroke="#555"/>`,
     `<g fill="#555" font-size="11">${strips.map(({ label }) => label).join("")}</g>`,
     ...intervals.map((each, i) =>
-      area([...each.points.map(([x, low]) => [px(x), py(low)]), ...each.points.map(([x, , high]) => [px(x), py(high)]).reverse()], colour(i)),
+      area(
+        [
+          ...each.points.map(([x, low]) => [px(x), py(low)]),
+          ...each.points.map(([x, , high]) => [px(x), py(high)]).reverse(),
+        ],
+        colour(i),
+      ),
     ),
-    ...series.map((each, i) => marks(each.points.map(([x, y]) => [px(x), py(y)]), each.style, colour(i))),
+    ...series.map((each, i) =>
+      marks(
+        each.points.map(([x, y]) => [px(x), py(y)]),
+        each.style,
+        colour(i),
+      ),
+    ),
     `<g text-anchor="middle">${xScale.ticks.map(({ value, label }) => text(px(value), bottom + 17, label)).join("")}</g>`,
     `<g text-anchor="end">${yScale.ticks.map(({ value, label }) => text(left - 7, py(value) + 4, label)).join("")}</g>`,
     text(left, 24, chart.title, 'font-size="15" font-weight="bold"'),
