@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { predict } from "./predict.ts";
 
 /** Adds a command. Its action imports `app/` with `await import`, so that `creak --help` loads none of it. */
 export type Register = (program: Command) => void;
@@ -8,7 +9,7 @@ export const commandGroups: [heading: string, commands: Register[]][] = [
 
   ["Set up:", []],
 
-  ["Predict:", []],
+  ["Predict:", [predict]],
 
   ["After a test:", []],
 

@@ -6,7 +6,9 @@ import type { Register } from "./groups.ts";
 
 function inWords({ heading, tables }: Prediction): string {
   const blocks = tables.map(({ title, header, rows }) => {
-    const cells = rows.map((row) => row.map((cell) => (typeof cell === "string" ? cell : formatNumber(cell ?? Number.NaN))));
+    const cells = rows.map((row) =>
+      row.map((cell) => (typeof cell === "string" ? cell : formatNumber(cell ?? Number.NaN))),
+    );
     const lines = header ? table(header, cells) : table(cells[0], cells.slice(1));
     return title ? `${title}\n${lines}` : lines;
   });
@@ -22,7 +24,10 @@ export const predict: Register = (program) =>
     .option("--svg [file]", "write a plot to the file, or print it")
     .action(async (rig: string, { json, svg }: { json?: boolean; svg?: string | true }) => {
       if (json && svg === true)
-        throw new InputError("usage", { cause: "--json and the plot cannot both be printed", fix: "Give --svg a file" });
+        throw new InputError("usage", {
+          cause: "--json and the plot cannot both be printed",
+          fix: "Give --svg a file",
+        });
       const app = await import("../../app/predict.ts");
       const prediction = app.predict(rig);
       if (typeof svg === "string") app.savePlot(svg, prediction.svg);
