@@ -28,19 +28,32 @@ function drawLife(model: Model, random: Random): number | undefined {
 type Deformation = (load: number, cycle: number, used: number) => TrueScan;
 
 /** A first loading, then cycles at whatever frequency ends the test in about three minutes. */
-function cycleToFailure(model: Model, random: Random, upper: number, lower: number, deformation: Deformation) {
+function cycleToFailure(
+  model: Model,
+  random: Random,
+  upper: number,
+  lower: number,
+  deformation: Deformation,
+) {
   const life = drawLife(model, random);
   const cycles = life ?? RUN_OUT_CYCLES;
-  const period = Math.min(SCANS_PER_CYCLE.most, Math.max(SCANS_PER_CYCLE.fewest, (CYCLING_S * RATE_HZ) / cycles));
+  const period = Math.min(
+    SCANS_PER_CYCLE.most,
+    Math.max(SCANS_PER_CYCLE.fewest, (CYCLING_S * RATE_HZ) / cycles),
+  );
   const swing = [...ease(upper, lower, period / 2), ...ease(lower, upper, period / 2)];
   const scanAt = (load: number, cycle: number): TrueScan => ({
     ...loadCells(model, load),
     ...deformation(load, cycle, life ? (cycle - 1) / (life - 1) : 0),
   });
-  const scans = [...hold(0, RATE_HZ), ...ease(0, upper, FIRST_LOADING_S * RATE_HZ)].map((load) => scanAt(load, 1));
+  const scans = [...hold(0, RATE_HZ), ...ease(0, upper, FIRST_LOADING_S * RATE_HZ)].map((load) =>
+    scanAt(load, 1),
+  );
   for (let cycle = 1; cycle < cycles; cycle++) {
     // The damage of a cycle is done on its way up.
-    scans.push(...swing.map((load, i) => scanAt(load, cycle + Math.max(0, (2 * (i + 1)) / swing.length - 1))));
+    scans.push(
+      ...swing.map((load, i) => scanAt(load, cycle + Math.max(0, (2 * (i + 1)) / swing.length - 1))),
+    );
   }
   const end = life
     ? broken(model, scans[scans.length - 1], 3 * RATE_HZ)
@@ -53,7 +66,10 @@ const nominal = ({ sensors }: Model, share: number): TrueScan =>
   Object.fromEntries(
     sensors
       .filter(({ measures }) => measures !== "load")
-      .map(({ channel, quantity }) => [channel, share * (quantity === "strain" ? NOMINAL.microstrain : NOMINAL.travelMm)]),
+      .map(({ channel, quantity }) => [
+        channel,
+        share * (quantity === "strain" ? NOMINAL.microstrain : NOMINAL.travelMm),
+      ]),
   );
 
 /**
@@ -63,12 +79,15 @@ const nominal = ({ sensors }: Model, share: number): TrueScan =>
 export const cycledTimber =
   (gain: number): Script =>
   ({ rig, model, random }) => {
-    const { lowerLevel, capacity = model.load.fullScale || NOMINAL.loadKn } = cyclingSchema.parse(rig.specimen?.cycling);
+    const { lowerLevel, capacity = model.load.fullScale || NOMINAL.loadKn } = cyclingSchema.parse(
+      rig.specimen?.cycling,
+    );
     const upper = Math.min((model.life?.()?.level ?? 0) * capacity, model.load.fullScale || capacity);
     // No two pieces of wood are alike.
     const softness = 1 + 0.05 * random.uniform();
     const isSolved = model.expectations.some(({ expected }) => expected);
-    const first = (load: number) => (isSolved ? responses(model, load, softness) : nominal(model, load / capacity));
+    const first = (load: number) =>
+      isSolved ? responses(model, load, softness) : nominal(model, load / capacity);
     const atUpper = first(upper);
     return cycleToFailure(model, random, upper, lowerLevel * capacity, (load, cycle, used) => {
       const compliance = 1 + 0.02 * (1 - Math.exp(-(cycle - 1) / 4)) + 0.2 * used ** 8;
@@ -81,7 +100,10 @@ export const cycledTimber =
 export const slippingJoint: Script = ({ rig, model, random }) => {
   const { firstSlip } = z.object({ firstSlip: z.number() }).parse(rig.specimen?.cycling);
   return cycleToFailure(model, random, NOMINAL.loadKn, 0, (load, cycle, used) => {
-    const growth = used > 0 ? (SLIP_LIMIT_MM - firstSlip) * Math.sqrt(used) : firstSlip * 0.6 * (1 - Math.exp(-(cycle - 1) / 25));
+    const growth =
+      used > 0
+        ? (SLIP_LIMIT_MM - firstSlip) * Math.sqrt(used)
+        : firstSlip * 0.6 * (1 - Math.exp(-(cycle - 1) / 25));
     return nominal(model, (firstSlip * load) / NOMINAL.loadKn + growth);
   });
 };

@@ -24,7 +24,9 @@ export const hold = (value: number, scans: number): number[] => new Array(Math.r
 
 /** Every sensor of a kind at one value. */
 export const allMeasuring = ({ sensors }: Model, measures: string, value: number): TrueScan =>
-  Object.fromEntries(sensors.filter((sensor) => sensor.measures === measures).map(({ channel }) => [channel, value]));
+  Object.fromEntries(
+    sensors.filter((sensor) => sensor.measures === measures).map(({ channel }) => [channel, value]),
+  );
 
 /** The load, shared between the load cells. */
 export const loadCells = (model: Model, load: number): TrueScan =>

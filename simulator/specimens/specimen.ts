@@ -46,9 +46,13 @@ function storyOf(rig: RecordedRig, random: Random): Story {
 export function virtualSpecimen(rig: RecordedRig, seed: number): VirtualSpecimen {
   const random = seededRandom(seed);
   const { rateHz, scans } = storyOf(rig, random);
-  const noises = rig.channels.map(({ id }) => NOISE * scans.reduce((most, scan) => Math.max(most, Math.abs(scan[id] ?? 0)), 0));
+  const noises = rig.channels.map(
+    ({ id }) => NOISE * scans.reduce((most, scan) => Math.max(most, Math.abs(scan[id] ?? 0)), 0),
+  );
   const rows = scans.map((scan) =>
-    rig.channels.map(({ id }, i) => Number(((scan[id] ?? 0) + noises[i] * random.normal()).toPrecision(DIGITS))),
+    rig.channels.map(({ id }, i) =>
+      Number(((scan[id] ?? 0) + noises[i] * random.normal()).toPrecision(DIGITS)),
+    ),
   );
   return { rateHz, rows };
 }
