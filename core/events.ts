@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { alertActionSchema, conditionSchema } from "./alerts/condition.ts";
 import { recordedRigSchema } from "./rig/schema.ts";
+import { sensorSchema } from "./rig/sensor.ts";
 
 export const MAX_TEXT_LENGTH = 2000;
 
@@ -22,8 +23,13 @@ export const eventSchema = z.discriminatedUnion("type", [
   event("rig", { rig: recordedRigSchema }),
   /** From here on, each channel reads `offsets[id]` less than its calibration gives. */
   event("zero", { offsets: z.record(z.string(), z.number()) }),
-  /** From here on, the channel is `raw × scale + offset`, until the rig file's own calibration changes. */
-  event("calibration", { channel: text, scale: z.number(), offset: z.number() }),
+  /** From here on, the channel is `raw × scale + offset`, or as `sensor` says, until the rig file's own calibration changes. */
+  event("calibration", {
+    channel: text,
+    scale: z.number(),
+    offset: z.number(),
+    sensor: sensorSchema.optional(),
+  }),
   /** Every streaming device is complete up to `timeUs`. Logged only for rigs with several devices. */
   event("mark", {}),
   event("device", {

@@ -1,6 +1,6 @@
 import type { Input } from "../core/block.ts";
 import type { Device, Trip } from "../core/rig/device.ts";
-import type { Kind } from "../core/rig/schema.ts";
+import type { DeviceKind } from "../core/rig/schema.ts";
 
 /** What an instrument says of a scan besides its values. The gateway copies it, so a driver may reuse it. */
 export interface ScanDetails {
@@ -54,7 +54,7 @@ export interface SerialLine {
   rts?: boolean;
 }
 
-export interface DriverKind<Settings = unknown> extends Kind<Settings> {
+export interface DriverKind<Settings = unknown> extends DeviceKind<Settings> {
   /** The instrument's usual settings. The rig file's `baud` and `framing` override them. */
   line: SerialLine;
   /** Called each time that the port opens, with every device that names this port. */

@@ -3,6 +3,7 @@ import type { Entry } from "../../core/entry.ts";
 import type { RigEvent } from "../../core/events.ts";
 import type { Finding, Summary } from "../../core/findings.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
+import { alignDelays } from "./delays.ts";
 import { frameOf, type MergeState, release, startMerge } from "./merge.ts";
 import { leadDevice } from "./roles.ts";
 import type { Emit, Frame, Step } from "./step.ts";
@@ -67,9 +68,10 @@ export class Engine {
     this.state.steps = Object.fromEntries(this.#running.map(({ step, state }) => [keyOf(step), state]));
   }
 
-  #block(block: Block): Finding[] {
+  #block(received: Block): Finding[] {
     const { rig, merge } = this.state;
-    if (!rig || block.timeUs.length === 0) return [];
+    if (!rig || received.timeUs.length === 0) return [];
+    const block = alignDelays(merge.histories, rig.channels, received);
     if (rig.devices.length <= 1) return this.#frame(frameOf(block, {}));
     merge.waiting[block.device] ??= [];
     merge.waiting[block.device].push(block);
@@ -83,6 +85,7 @@ export class Engine {
       case "alert":
         return [];
       case "gap": {
+        delete this.state.merge.histories[event.device];
         this.state.merge.resumedUs[event.device] ??= [];
         if ((this.state.rig?.devices.length ?? 0) > 1)
           this.state.merge.resumedUs[event.device].push(event.timeUs);

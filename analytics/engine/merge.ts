@@ -1,5 +1,6 @@
 import { type Block, countUpTo, lastTimeUs, sliceBlock } from "../../core/block.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
+import { type History, MAX_INTERPOLATION_US, spanningColumns } from "./delays.ts";
 import type { Columns, Frame } from "./step.ts";
 
 /** A scan of a device that is not the lead. */
@@ -17,12 +18,11 @@ export interface MergeState {
   last: Record<string, Knot>;
   /** The times at which a device came back from a gap, while scans near them still wait. */
   resumedUs: Record<string, number[]>;
+  /** By device, for channels that are held back. */
+  histories: Record<string, History>;
 }
 
-export const startMerge = (): MergeState => ({ waiting: {}, last: {}, resumedUs: {} });
-
-/** Scans further apart are separate readings, such as a dial gauge read by eye, and not a signal. */
-export const MAX_INTERPOLATION_US = 5e6;
+export const startMerge = (): MergeState => ({ waiting: {}, last: {}, resumedUs: {}, histories: {} });
 
 const columnsOf = ({ channels }: Block): Columns =>
   Object.fromEntries(Object.entries(channels).map(([id, { values }]) => [id, values]));
@@ -122,5 +122,10 @@ export function release(state: MergeState, rig: RecordedRig, lead: string, markU
     state.resumedUs[device] = (state.resumedUs[device] ?? []).filter((timeUs) => timeUs > markUs);
     frames.push(...taken.map((block) => frameOf(block)));
   }
-  return [...frames, ...leads.map((block, index) => frameOf(block, others[index]))];
+  for (const [index, block] of leads.entries()) {
+    const frame = frameOf(block, others[index]);
+    const spanning = spanningColumns(rig.channels, frame.joined ?? {});
+    frames.push({ ...frame, own: { ...frame.own, ...spanning }, joined: { ...frame.joined, ...spanning } });
+  }
+  return frames;
 }

@@ -28,4 +28,4 @@ export const deformationChannel = (rig: RecordedRig): Channel | undefined =>
 
 /** The device onto whose times the others are joined. */
 export const leadDevice = (rig: RecordedRig): string | undefined =>
-  (loadChannel(rig) ?? deformationChannel(rig) ?? rig.channels[0])?.device;
+  [loadChannel(rig), deformationChannel(rig), ...rig.channels].find((channel) => channel?.device)?.device;

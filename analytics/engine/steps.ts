@@ -37,7 +37,11 @@ const NO_MODEL = 'The rig names no model. Add "specimen" to the rig file to get 
 /** The fold's steps for a rig, in the order that they run. */
 export function stepsFor(rig: RecordedRig, kinds: AnalyticsKinds, withLimits: boolean): Step[] {
   const context: StepContext = { rig, model: modelOf(rig, kinds) };
-  const rules = rig.alerts.filter(({ rule }) => withLimits || rule !== "limit");
+  // The gateway never sees a channel that spans devices, so its limits are tested here.
+  const spanning = rig.channels.filter(({ device }) => device === "").map(({ id }): unknown => id);
+  const rules = rig.alerts.filter(
+    ({ rule, channel }) => withLimits || rule !== "limit" || spanning.includes(channel),
+  );
   return [
     cyclesStep(rig),
     ...(context.model

@@ -1,14 +1,20 @@
 import { type Block, type Column, FLAG, type RawBlock } from "../block.ts";
 import type { EventOf, RigEvent } from "../events.ts";
-import type { Channel } from "../rig/channel.ts";
+import { type Channel, measuredChannels } from "../rig/channel.ts";
+import { convert } from "../units.ts";
+import { derivedChannels } from "./derived.ts";
+import { bridgeCurves, type Curve, polynomial, sensorCurve } from "./sensors.ts";
+
+/** A sensor block, or else a scale and an offset. */
+export type Scaling = Pick<Channel, "scale" | "offset" | "sensor">;
 
 /** How raw numbers become values, at one place in a log. Never changed in place. */
 export interface Calibration {
   /** As the rig file gave them. */
   channels: readonly Channel[];
-  /** What `calibration` events put in the place of the rig file's scale and offset, by channel id. */
-  overrides: Readonly<Record<string, { scale: number; offset: number }>>;
-  /** What is subtracted last, by channel id. */
+  /** What `calibration` events put in the place of the rig file's own scaling, by channel id. */
+  overrides: Readonly<Record<string, Scaling>>;
+  /** What each channel would read at its zero if it had none, by channel id. */
   zeros: Readonly<Record<string, number>>;
 }
 
@@ -16,8 +22,31 @@ export const NO_CALIBRATION: Calibration = { channels: [], overrides: {}, zeros:
 
 export const CALIBRATION_EVENTS = ["rig", "zero", "calibration"] as const;
 
-const affineOf = (channel: Channel, { overrides }: Pick<Calibration, "overrides">) =>
+export const scalingOf = (channel: Channel, { overrides }: Pick<Calibration, "overrides">): Scaling =>
   overrides[channel.id] ?? channel;
+
+const keyOf = ({ scale, offset, sensor }: Scaling, unit: string) =>
+  JSON.stringify([scale, offset, sensor, unit]);
+
+function curveOf({ scale, offset, sensor }: Scaling, unit: string, zero = 0): Curve {
+  if (!sensor) return (raw) => raw * scale + offset - zero;
+  if (sensor.type === "bridge") {
+    // The non-linear term counts from the unloaded output, so a bridge's zero comes off first.
+    const { strainOf, rawOf } = bridgeCurves(sensor, unit);
+    const unloaded = rawOf(zero);
+    return (raw) => strainOf(raw - unloaded);
+  }
+  const curve = sensorCurve(sensor, unit);
+  return (raw) => curve(raw) - zero;
+}
+
+/** The raw reading that gives `value`, by the secant method. Sensors' curves are close to straight. */
+function rawAt(curve: Curve, value: number): number {
+  let [before, raw] = [1, 2];
+  for (let i = 0; i < 100 && curve(raw) !== curve(before); i++)
+    [before, raw] = [raw, raw - ((curve(raw) - value) * (raw - before)) / (curve(raw) - curve(before))];
+  return raw;
+}
 
 /** Keeps a zero at the same raw reading when its channel's calibration changes. */
 function carryZeros(before: Calibration, after: Omit<Calibration, "zeros">): Calibration {
@@ -26,9 +55,10 @@ function carryZeros(before: Calibration, after: Omit<Calibration, "zeros">): Cal
     const old = before.channels.find(({ id }) => id === channel.id);
     const zero = before.zeros[channel.id];
     if (!old || zero === undefined) continue;
-    const [from, to] = [affineOf(old, before), affineOf(channel, after)];
-    const unchanged = from.scale === to.scale && from.offset === to.offset;
-    zeros[channel.id] = unchanged ? zero : ((zero - from.offset) / from.scale) * to.scale + to.offset;
+    const [from, to] = [scalingOf(old, before), scalingOf(channel, after)];
+    const unchanged = keyOf(from, old.unit) === keyOf(to, channel.unit);
+    const carried = unchanged ? zero : curveOf(to, channel.unit)(rawAt(curveOf(from, old.unit), zero));
+    if (Number.isFinite(carried)) zeros[channel.id] = carried;
   }
   return { ...after, zeros };
 }
@@ -36,7 +66,7 @@ function carryZeros(before: Calibration, after: Omit<Calibration, "zeros">): Cal
 function withRig(before: Calibration, { rig: { channels } }: EventOf<"rig">): Calibration {
   const untouched = ([id]: [string, unknown]): boolean => {
     const [old, now] = [before.channels, channels].map((list) => list.find((channel) => channel.id === id));
-    return old?.scale === now?.scale && old?.offset === now?.offset && old?.unit === now?.unit;
+    return !!old && !!now && keyOf(old, old.unit) === keyOf(now, now.unit);
   };
   const overrides = Object.fromEntries(Object.entries(before.overrides).filter(untouched));
   return carryZeros(before, { channels, overrides });
@@ -50,39 +80,71 @@ export function recalibrate(before: Calibration, event: RigEvent): Calibration {
     case "zero":
       return { ...before, zeros: { ...before.zeros, ...event.offsets } };
     case "calibration": {
-      const { channel, scale, offset } = event;
-      // A new calibration states its own zero.
+      const { channel, scale, offset, sensor } = event;
+      const overrides = { ...before.overrides, [channel]: { scale, offset, ...(sensor && { sensor }) } };
+      // A shunt sets only a bridge's span. Any other calibration states its own zero.
+      if (sensor?.type === "bridge") return carryZeros(before, { ...before, overrides });
       const { [channel]: _, ...zeros } = before.zeros;
-      return { ...before, zeros, overrides: { ...before.overrides, [channel]: { scale, offset } } };
+      return { ...before, zeros, overrides };
     }
     default:
       return before;
   }
 }
 
-function calibrateColumn(raw: Column, scale: number, offset: number, zero: number): Column {
-  const values = new Float64Array(raw.values.length);
-  let flags = raw.flags?.slice();
+/** Makes every flagged value NaN, and flags every NaN. A value takes the flags of all that it came from. */
+function settle(values: Float64Array, sources: Column[]): Column {
+  let flags: Uint8Array | undefined;
+  for (const source of sources) {
+    if (source.flags)
+      flags = flags?.map((flag, i) => flag | (source.flags?.[i] ?? 0)) ?? source.flags.slice();
+  }
   for (let i = 0; i < values.length; i++) {
-    // Adding 0 turns −0 into 0, which JSON would do too.
-    const value = raw.values[i] * scale + offset - zero + 0;
-    if (!Number.isFinite(value)) {
+    if (!Number.isFinite(values[i])) {
       flags ??= new Uint8Array(values.length);
       flags[i] ||= FLAG.invalid;
     }
-    values[i] = flags?.[i] ? Number.NaN : value;
+    // Adding 0 turns −0 into 0, which JSON would do too.
+    values[i] = flags?.[i] ? Number.NaN : values[i] + 0;
   }
   return flags ? { values, flags } : { values };
+}
+
+function scaleColumn(raw: Column, channel: Channel, calibration: Calibration): Column {
+  const scaling = scalingOf(channel, calibration);
+  const zero = calibration.zeros[channel.id] ?? 0;
+  if (scaling.sensor) return settle(raw.values.map(curveOf(scaling, channel.unit, zero)), [raw]);
+  // The common case, without a call for each value.
+  const { scale, offset } = scaling;
+  const values = new Float64Array(raw.values.length);
+  for (let i = 0; i < values.length; i++) values[i] = raw.values[i] * scale + offset - zero;
+  return settle(values, [raw]);
 }
 
 /** The one place where raw numbers become values. */
 export function calibrate(calibration: Calibration, { inputs, columns, ...scans }: RawBlock): Block {
   const channels: Block["channels"] = {};
-  for (const channel of calibration.channels) {
-    const raw = channel.device === scans.device ? columns[inputs.indexOf(channel.input)] : undefined;
-    if (!raw) continue;
-    const { scale, offset } = affineOf(channel, calibration);
-    channels[channel.id] = calibrateColumn(raw, scale, offset, calibration.zeros[channel.id] ?? 0);
+  const measured = measuredChannels(calibration.channels, scans.device);
+  for (const channel of measured) {
+    const raw = columns[inputs.indexOf(channel.input)];
+    if (raw) channels[channel.id] = scaleColumn(raw, channel, calibration);
+  }
+  for (const { id, temperature } of measured) {
+    const thermometer = temperature && measured.find((channel) => channel.id === temperature.channel);
+    if (!thermometer || !channels[id]) continue;
+    const { unit } = thermometer;
+    const readings = channels[thermometer.id]?.values;
+    const [zeroC, oneC] = [convert(0, unit, "°C"), convert(1, unit, "°C")];
+    const thermalOutput = polynomial([0, temperature.coefficient].flat());
+    const corrected = channels[id].values.map(
+      (value, i) => value - thermalOutput(zeroC + readings?.[i] * (oneC - zeroC) - temperature.reference),
+    );
+    channels[id] = settle(corrected, [channels[id]]);
+  }
+  for (const { id, device, sources, evaluate } of derivedChannels(calibration.channels)) {
+    const from = sources.map((source) => channels[source]);
+    if (device === scans.device && from.every(Boolean))
+      channels[id] = settle(evaluate(from.map(({ values }) => values)), from);
   }
   return { ...scans, channels };
 }

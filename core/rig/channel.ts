@@ -1,33 +1,104 @@
 import { z } from "zod";
-import { describeUnit, fitsQuantity, QUANTITIES, quantityNames } from "../quantities.ts";
+import type { Input } from "../block.ts";
+import { sensorMistake } from "../calibration/sensors.ts";
+import {
+  describeUnit,
+  fitsQuantity,
+  measure,
+  positiveMeasure,
+  QUANTITIES,
+  quantityNames,
+} from "../quantities.ts";
 import { idSchema } from "./id.ts";
+import { sensorSchema } from "./sensor.ts";
 
 // InfluxDB drops a field named "time" in silence, and version 3 refuses a field named like a tag.
 const RESERVED_IDS = ["time", "rig", "device", "simulated"];
 
-export const channelSchema = z
-  .strictObject({
-    id: idSchema.refine((id) => !RESERVED_IDS.includes(id), {
-      error: `${RESERVED_IDS.join(", ")} are reserved in InfluxDB. Choose another id`,
-    }),
-    device: z.string(),
-    input: z.union([z.int().nonnegative().max(1023), z.string().min(1).max(200)], {
+const rawRange = z
+  .tuple([z.number(), z.number()])
+  .refine(([low, high]) => low < high, "Give the lower end first");
+
+const qualitySchema = z.strictObject({
+  saturated: rawRange.optional().describe("Raw readings at or beyond these are flagged saturated"),
+  open: rawRange.optional().describe("Raw readings beyond these are flagged open"),
+  stuck: z
+    .union([z.literal(false), positiveMeasure("s")], { error: 'needs a time such as "5 s", or false' })
+    .optional()
+    .describe("A raw reading that stays the same for this long is flagged stuck"),
+  wild: z.boolean().optional().describe("Whether single readings far from both neighbours are flagged"),
+});
+
+export const channelShape = {
+  id: idSchema.refine((id) => !RESERVED_IDS.includes(id), {
+    error: `${RESERVED_IDS.join(", ")} are reserved in InfluxDB. Choose another id`,
+  }),
+  /** A derived channel gets the device of its sources, or "" if they are on several. */
+  device: z.string().default(""),
+  /** Only a derived channel has none. */
+  input: z
+    .union([z.int().nonnegative().max(1023), z.string().min(1).max(200)], {
       error: "needs the input's position, counted from 0, or its label",
-    }),
-    quantity: z.enum(quantityNames),
-    unit: z.string().max(32),
-    scale: z
-      .number()
-      .refine((scale) => scale !== 0, "A scale of 0 would erase the signal. Give the units per raw count")
-      .default(1),
-    offset: z.number().default(0),
-    description: z.string().max(200).optional(),
-  })
-  .superRefine(({ id, quantity, unit }, context) => {
-    if (fitsQuantity(unit, quantity)) return;
+    })
+    .optional(),
+  expression: z.string().min(1).max(1000).optional().describe("Derives the channel from others"),
+  quantity: z.enum(quantityNames),
+  unit: z.string().max(32),
+  scale: z
+    .number()
+    .refine((scale) => scale !== 0, "A scale of 0 would erase the signal. Give the units per raw count")
+    .default(1),
+  offset: z.number().default(0),
+  sensor: sensorSchema.optional().describe("A physical calibration, in place of scale and offset"),
+  temperature: z
+    .strictObject({
+      channel: z.string(),
+      coefficient: z
+        .union([z.number(), z.array(z.number()).min(1).max(6)])
+        .describe("What the reading gains for each kelvin with no load. A list adds the square, and so on"),
+      reference: measure("°C").describe("The temperature at which nothing is corrected"),
+    })
+    .optional(),
+  delay: measure("s", z.number().min(0).max(5))
+    .optional()
+    .describe("How far this channel lags its scan, as through a filter"),
+  quality: qualitySchema.optional(),
+  description: z.string().max(200).optional(),
+};
+
+export const channelSchema = z.strictObject(channelShape).superRefine((channel, context) => {
+  const { id, quantity, unit, sensor, expression } = channel;
+  const complain = (path: string[], message: string) => context.addIssue({ code: "custom", path, message });
+  if (!fitsQuantity(unit, quantity)) {
     const fix = `Use one of ${QUANTITIES[quantity].join(", ")}`;
-    const message = `${describeUnit(unit)}, but "${id}" is a ${quantity} channel. ${fix}`;
-    context.addIssue({ code: "custom", path: ["unit"], message });
-  });
+    return complain(["unit"], `${describeUnit(unit)}, but "${id}" is a ${quantity} channel. ${fix}`);
+  }
+  const given = {
+    ...channel,
+    scale: channel.scale === 1 ? undefined : channel.scale,
+    offset: channel.offset || undefined,
+  };
+  const refuse = (keys: (keyof typeof given)[], reason: string) => {
+    for (const key of keys) if (given[key] !== undefined) complain([key], `${reason}. Remove "${key}"`);
+  };
+  if (expression !== undefined) {
+    const measuring = ["input", "scale", "offset", "sensor", "temperature", "delay", "quality"] as const;
+    return refuse([...measuring], "A derived channel takes all from its expression");
+  }
+  if (channel.device === "") complain(["device"], "This key is missing. Add it, with the device's id");
+  if (channel.input === undefined)
+    complain(["input"], "This key is missing. Add the input's position, counted from 0, or its label");
+  if (!sensor) return;
+  refuse(["scale", "offset"], "The sensor block calibrates this channel");
+  const mistake = sensorMistake(sensor, unit);
+  if (mistake) complain(["sensor", mistake.key], mistake.message);
+});
 
 export type Channel = z.infer<typeof channelSchema>;
+export type MeasuredChannel = Channel & { input: Input };
+
+/** The channels that read a device's inputs: all of its own but the derived ones. */
+export const measuredChannels = (channels: readonly Channel[], device: string): MeasuredChannel[] =>
+  channels.filter(
+    (channel): channel is MeasuredChannel => channel.device === device && channel.input !== undefined,
+  );

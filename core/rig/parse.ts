@@ -4,6 +4,8 @@ import { InputError, messageOf, type Problem } from "../errors.ts";
 import { explainIssue, mistakesOf } from "./messages.ts";
 import { checkReferences } from "./references.ts";
 import { type Kinds, type Mistake, type Rig, rigSchema } from "./schema.ts";
+import { expandShorthand } from "./shorthand.ts";
+import { resolveSignals } from "./signals.ts";
 
 const MAX_PROBLEMS = 20;
 
@@ -55,9 +57,15 @@ export function parseRig(text: string, { file, kinds, skipReferences }: ParseOpt
     throw new InputError("rig-syntax", { place: file, cause: messageOf(error) });
   }
 
-  const result = rigSchema(kinds).safeParse(content, { error: explainIssue });
-  let mistakes = result.success ? [] : mistakesOf(result.error);
-  if (result.success && !skipReferences) mistakes = checkReferences(result.data, kinds);
+  const expanded = expandShorthand(content);
+  const result = rigSchema(kinds).safeParse(expanded.content, { error: explainIssue });
+  let found = result.success ? [] : mistakesOf(result.error);
+  if (result.success && !skipReferences && expanded.mistakes.length === 0)
+    found = [...resolveSignals(result.data, kinds), ...checkReferences(result.data, kinds)];
+  // One line may stand for forty channels, and is named once.
+  const written = found.map(({ path, message }) => ({ path: expanded.writtenAt(path), message }));
+  const distinct = new Map(written.map((mistake) => [`${mistake.path} ${mistake.message}`, mistake]));
+  const mistakes = [...expanded.mistakes, ...distinct.values()];
   if (result.success && mistakes.length === 0) return result.data;
 
   // What a newer version allows is not a mistake, so say nothing else about such a file.

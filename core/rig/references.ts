@@ -52,8 +52,8 @@ export function checkReferences(rig: RecordedRig, kinds: Kinds): Mistake[] {
   return [
     ...(["devices", "channels", "alerts", "trips"] as const).flatMap((key) => repeatedIds(rig[key], key)),
     ...rig.devices.flatMap((device, i) => byKind(kinds.drivers, device.driver, device, ["devices", i])),
-    ...rig.channels.flatMap(({ device }, i) =>
-      unknown("device", device, rig.devices, ["channels", i, "device"]),
+    ...rig.channels.flatMap(({ device, expression }, i) =>
+      expression !== undefined ? [] : unknown("device", device, rig.devices, ["channels", i, "device"]),
     ),
     ...rig.trips.flatMap(({ device }, i) => unknown("device", device, rig.devices, ["trips", i, "device"])),
     ...(rig.specimen ? byKind(kinds.models, rig.specimen.model, rig.specimen, ["specimen"]) : []),

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { ruleBaseSchema } from "../alerts/rule.ts";
-import { channelSchema } from "./channel.ts";
+import type { Input } from "../block.ts";
+import { type Channel, channelSchema } from "./channel.ts";
 import { deviceBaseSchema, tripSchema } from "./device.ts";
 import { fatigueSchema } from "./fatigue.ts";
 import { idSchema } from "./id.ts";
@@ -51,8 +52,19 @@ export interface Kind<Settings = unknown> {
   check?(settings: Settings, rig: RecordedRig): Mistake[];
 }
 
+/** What an instrument's settings say of one input. They are the defaults of the channel that reads it. */
+export interface InputFacts extends Pick<Channel, "delay" | "quality"> {
+  countsPerMvV?: number;
+  countsPerVolt?: number;
+}
+
+export interface DeviceKind<Settings = unknown> extends Kind<Settings> {
+  /** A string says why the device has no such input. */
+  describeInput?(settings: Settings, input: Input): InputFacts | string;
+}
+
 export interface Kinds {
-  drivers: readonly Kind[];
+  drivers: readonly DeviceKind[];
   models: readonly Kind[];
   rules: readonly Kind[];
 }
