@@ -14,6 +14,14 @@ export interface ScanDetails {
   flags?: ArrayLike<number>;
 }
 
+export interface FoundInput {
+  input: Input;
+  /** The label or chip behind a position. */
+  name?: string;
+  value?: number;
+  unit?: string;
+}
+
 export interface ScanSink {
   /** One value for each of the device's `inputs`, in that order, NaN where there is none. It is copied. */
   scan(values: ArrayLike<number>, details?: ScanDetails): void;
@@ -21,12 +29,18 @@ export interface ScanSink {
   reject(reason: string, text?: string): void;
   /** The device lost scans, or started again. It becomes a gap with this cause before the next scan. */
   lost(cause: string): void;
+  /** The device opened its trip output by itself. */
+  tripped?(cause: string): void;
+  /** Only a probe listens: what the instrument offers, and the settings that it gave away. */
+  found?(inputs: FoundInput[], settings?: Record<string, unknown>): void;
 }
 
 export interface DriverDevice<Settings> {
   settings: Device & Settings;
   /** The inputs that the rig's channels read. */
   inputs: readonly Input[];
+  /** For each input, its channel's unit if the channel takes the raw number as it is. */
+  units?: readonly (string | undefined)[];
   trips: readonly Trip[];
   sink: ScanSink;
 }
@@ -57,6 +71,8 @@ export interface SerialLine {
 export interface DriverKind<Settings = unknown> extends DeviceKind<Settings> {
   /** The instrument's usual settings. The rig file's `baud` and `framing` override them. */
   line: SerialLine;
+  /** Seconds between scans, where the driver asks for them. Infinity where they come when a person likes. */
+  pollS?(settings: Settings): number | undefined;
   /** Called each time that the port opens, with every device that names this port. */
   connect(devices: readonly DriverDevice<Settings>[], host: DriverHost, nowUs: number): Driver;
 }

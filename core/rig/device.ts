@@ -28,6 +28,10 @@ export const tripSchema = z.strictObject({
   id: idSchema,
   device: z.string(),
   output: z.union([z.int().nonnegative(), z.string().max(200)]).default(0),
+  /** For a serial command: what to send when the trip is reset. */
+  reset: z.string().min(1).max(200).optional(),
+  /** For a coil: it is on while the test may run, and off when tripped. */
+  invert: z.boolean().optional(),
 });
 
 export type Trip = z.infer<typeof tripSchema>;

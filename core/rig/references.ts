@@ -1,5 +1,6 @@
 import { describeUnit, fitsQuantity, QUANTITIES, type Quantity } from "../quantities.ts";
 import type { Channel } from "./channel.ts";
+import { checkDevices } from "./devices.ts";
 import { suggest } from "./messages.ts";
 import type { Kind, Kinds, Mistake, RecordedRig } from "./schema.ts";
 
@@ -56,6 +57,7 @@ export function checkReferences(rig: RecordedRig, kinds: Kinds): Mistake[] {
       expression !== undefined ? [] : unknown("device", device, rig.devices, ["channels", i, "device"]),
     ),
     ...rig.trips.flatMap(({ device }, i) => unknown("device", device, rig.devices, ["trips", i, "device"])),
+    ...checkDevices(rig, kinds),
     ...(rig.specimen ? byKind(kinds.models, rig.specimen.model, rig.specimen, ["specimen"]) : []),
     ...(["load", "deformation", "counter"] as const).flatMap((key) =>
       rig.fatigue?.[key] ? checkChannel(rig, rig.fatigue[key], ["fatigue", key]) : [],

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { ruleBaseSchema } from "../alerts/rule.ts";
 import type { Input } from "../block.ts";
 import { type Channel, channelSchema } from "./channel.ts";
-import { deviceBaseSchema, tripSchema } from "./device.ts";
+import { deviceBaseSchema, type Trip, tripSchema } from "./device.ts";
 import { fatigueSchema } from "./fatigue.ts";
 import { idSchema } from "./id.ts";
 import { outputsSchema } from "./outputs.ts";
@@ -61,6 +61,11 @@ export interface InputFacts extends Pick<Channel, "delay" | "quality"> {
 export interface DeviceKind<Settings = unknown> extends Kind<Settings> {
   /** A string says why the device has no such input. */
   describeInput?(settings: Settings, input: Input): InputFacts | string;
+  /** What tells the device from others on its port. Without one, it has the port to itself. */
+  address?(settings: Settings): string | undefined;
+  /** Why this trip would not work. A kind without this method has no outputs. */
+  checkTrip?(settings: Settings, trip: Trip): string | undefined;
+  portless?: boolean;
 }
 
 export interface Kinds {

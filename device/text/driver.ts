@@ -1,51 +1,76 @@
 import { z } from "zod";
 import { defineDriver } from "../driver.ts";
+import { FIRST_POLL_US, latin1, nextPollUs, pollSchema } from "../polling.ts";
 import { lineSplitter } from "./lines.ts";
+import { lineReader } from "./reader.ts";
+import { rowShape } from "./rows.ts";
 
 const MAX_LINE_BYTES = 16_384;
-const SEPARATOR = /\s*,\s*|[ \t]+/;
-const NUMBER = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$/;
-// Arduino prints these in place of a float. They are faults that keep their column.
-const FAULT = /^-?(?:nan|inf|ovf)$/i;
-const LINES_TO_CHANGE_WIDTH = 3;
+const AFTER_TAG = /^\s*[,;:=|\s]\s*/;
+
+const schema = z
+  .strictObject({
+    ...rowShape,
+    tag: z
+      .union([z.string().min(1).max(64), z.int().transform(String)])
+      .optional()
+      .describe("Only lines that start with this are the device's. Inputs count from after it"),
+    ask: z.string().min(1).max(200).optional().describe('What to send for each line, such as "R\\r\\n"'),
+    poll: pollSchema.optional(),
+  })
+  .refine(({ ask, poll }) => (ask === undefined) === (poll === undefined), {
+    error: 'Polling needs both "ask", the text to send, and "poll", the time between readings',
+  });
 
 export const textDriver = defineDriver({
   id: "text",
-  schema: z.strictObject({}),
+  schema,
   line: { baud: 115_200, framing: "8N1" },
-  connect([{ inputs, sink }], _host, openedUs) {
-    const split = lineSplitter({ maxBytes: MAX_LINE_BYTES, openedUs, sink });
-    const positions = inputs.map(Number);
-    const leastWidth = Math.max(...positions) + 1;
-    let width: number | undefined;
-    // Lines of another width: two run together or one torn, unless more of the same follow.
-    let held: string[][] = [];
+  pollS: ({ poll }) => poll,
+  address: ({ tag }) => tag,
+  checkTrip: (_, { output }) =>
+    typeof output === "string" && output
+      ? undefined
+      : 'Set "output" to the command that stops the rig, such as "STOP\\n"',
+  connect(devices, host, openedUs) {
+    const [first] = devices;
+    const split = lineSplitter({ maxBytes: MAX_LINE_BYTES, openedUs, sink: first.sink });
+    const readers = devices.map((device) => ({ tag: device.settings.tag ?? "", read: lineReader(device) }));
+    const polls = devices.flatMap(({ settings: { ask, poll } }) =>
+      ask && poll ? [{ ask, poll, dueUs: openedUs + FIRST_POLL_US }] : [],
+    );
+    const tripped = new Set<string>();
 
-    const accept = (fields: string[]): void =>
-      sink.scan(positions.map((position) => Number(fields[position])));
-    const rejectHeld = (): void => {
-      for (const fields of held.splice(0)) sink.reject("wrong number of values", fields.join(","));
-    };
-
-    function read(line: string): void {
-      const fields = line.trim().replace(/,$/, "").split(SEPARATOR);
-      if (!fields.every((field) => NUMBER.test(field) || FAULT.test(field))) {
-        sink.reject("not numbers", line);
-      } else if (fields.length < leastWidth) {
-        sink.reject("wrong number of values", line);
-      } else if (fields.length === (width ?? fields.length)) {
-        width = fields.length;
-        rejectHeld();
-        accept(fields);
-      } else {
-        if (held[0]?.length !== fields.length) rejectHeld();
-        if (held.push(fields) < LINES_TO_CHANGE_WIDTH) return;
-        width = fields.length;
-        held.forEach(accept);
-        held = [];
+    function readTagged(line: string): void {
+      for (const { tag, read } of readers) {
+        const gap = line.startsWith(tag) && AFTER_TAG.exec(line.slice(tag.length));
+        if (!gap) continue;
+        read(line.slice(tag.length + gap[0].length));
+        return;
       }
+      first.sink.reject("no tag of the rig's", line);
     }
+    const read = readers[0].tag === "" ? readers[0].read : readTagged;
+    const sleep = () => polls.length > 0 && host.wakeAt(Math.min(...polls.map(({ dueUs }) => dueUs)));
+    sleep();
 
-    return { receive: (bytes, nowUs) => split(bytes, nowUs).forEach(read) };
+    return {
+      receive(bytes, nowUs) {
+        for (const line of split(bytes, nowUs)) read(line);
+      },
+      wake(nowUs) {
+        for (const each of polls.filter(({ dueUs }) => dueUs <= nowUs)) {
+          host.send(latin1(each.ask));
+          each.dueUs = nextPollUs(each.dueUs, each.poll, nowUs);
+        }
+        sleep();
+      },
+      trip({ id, output, reset }, isTripped) {
+        // The reset command answers a trip. Sent on every connection, it could start a machine.
+        if (isTripped) host.send(latin1(String(output)));
+        else if (tripped.delete(id) && reset) host.send(latin1(reset));
+        if (isTripped) tripped.add(id);
+      },
+    };
   },
 });

@@ -1,0 +1,91 @@
+import { z } from "zod";
+import { parseUnit } from "../../core/units.ts";
+import { defineDriver } from "../driver.ts";
+import { asText, type Field, labelAndUnit } from "../text/fields.ts";
+import { lineSplitter } from "../text/lines.ts";
+import { fieldIndex, rowShape, rowWriter } from "../text/rows.ts";
+
+const MAX_LINE_BYTES = 65_536;
+const NUMBER = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$/;
+const TIMESTAMP = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(Z|[-+]\d\d:?\d\d)?$/;
+
+function cellsOf(line: string): { cells: string[]; delimiter: string } {
+  const unquoted = line.replace(/"[^"]*"/g, "");
+  const delimiter = ["\t", ";"].find((mark) => unquoted.includes(mark)) ?? ",";
+  const cells = [""];
+  for (const [index, part] of line.split('"').entries()) {
+    const [joins, ...more] = index % 2 ? [part] : part.split(delimiter);
+    cells[cells.length - 1] += joins;
+    cells.push(...more);
+  }
+  return { cells: cells.map((cell) => cell.trim()), delimiter };
+}
+
+/** A timestamp counts as seconds. Only differences are used, so a missing zone does no harm. */
+function numberIn(cell: string, decimalComma: boolean): number {
+  const text = decimalComma ? cell.replace(",", ".") : cell;
+  if (NUMBER.test(text)) return Number(text);
+  const stamp = TIMESTAMP.exec(text);
+  return stamp ? Date.parse(text.replace(" ", "T") + (stamp[1] ? "" : "Z")) / 1000 : Number.NaN;
+}
+
+/** Rows of a table that another program writes. Unlike a sketch's lines, they may have text and empty cells. */
+export const csvDriver = defineDriver({
+  id: "csv",
+  schema: z.strictObject(rowShape),
+  line: { baud: 115_200, framing: "8N1" },
+  connect([device], _host, openedUs) {
+    const { settings, sink } = device;
+    const split = lineSplitter({ maxBytes: MAX_LINE_BYTES, openedUs, sink });
+    const { wanted, put, send } = rowWriter(device);
+    const labelled = wanted.some((input) => typeof input === "string");
+    let header: Omit<Field, "value">[] = [];
+    let columns = labelled ? undefined : wanted.map(Number);
+    let underHeader = false;
+
+    function readWords(cells: string[], line: string): void {
+      const units = cells.map((cell) => cell.replace(/^[([](.*)[)\]]$/, "$1"));
+      if (underHeader && cells.length === header.length && units.some((unit) => unit && parseUnit(unit))) {
+        header = header.map((name, i) =>
+          units[i] && parseUnit(units[i]) ? { ...name, unit: units[i] } : name,
+        );
+        return;
+      }
+      const names = cells.map(labelAndUnit);
+      const labels = names.map(({ label }) => label);
+      const found = wanted.map((input) => Math.max(fieldIndex(cells, input), fieldIndex(labels, input)));
+      underHeader = !found.includes(-1);
+      if (underHeader) [header, columns] = [names, found];
+      else sink.reject("not a row of numbers", line);
+    }
+
+    function read(raw: string): void {
+      const line = asText(raw).replace(/^\ufeff/, "");
+      const { cells, delimiter } = cellsOf(line);
+      const decimalComma = (settings.decimal ?? (delimiter === "," ? "." : ",")) === ",";
+      const numbers = cells.map((cell) => numberIn(cell, decimalComma));
+      if (numbers.every(Number.isNaN)) {
+        readWords(cells, line);
+      } else if (!columns) {
+        sink.reject("no header with the rig's columns yet", line);
+      } else if (columns.some((at) => at >= cells.length) || cells.length < header.length - 1) {
+        sink.reject("wrong number of values", line);
+      } else if (!underHeader && header.length === 0 && columns.some((at) => Number.isNaN(numbers[at]))) {
+        // With no header, nothing else tells "Specimen,7" from a row.
+        sink.reject("not a row of numbers", line);
+      } else {
+        underHeader = false;
+        for (const [index, at] of columns.entries())
+          put(index, { value: numbers[at], unit: header[at]?.unit });
+        send();
+        sink.found?.(
+          numbers
+            .map((value, at) => ({ input: header[at]?.label || at, value, unit: header[at]?.unit }))
+            .filter(({ value }, at) => !Number.isNaN(value) && !TIMESTAMP.test(cells[at])),
+        );
+      }
+    }
+
+    return { receive: (bytes, nowUs) => split(bytes, nowUs).forEach(read) };
+  },
+});

@@ -1,0 +1,162 @@
+/** ME-Systeme's GSV amplifiers, which stream unasked. creak changes none of their settings. */
+import { z } from "zod";
+import { FLAG } from "../../core/block.ts";
+import { positionBelow } from "../checks.ts";
+import { defineDriver } from "../driver.ts";
+import { type FrameAt, frameSync } from "./sync.ts";
+
+interface Values {
+  values: number[];
+  saturated: boolean[];
+}
+
+interface Model {
+  id: string;
+  baud: number;
+  inputCount: number;
+  /** Whether its values are shares of a range, which the rig file must give. */
+  ranged: boolean;
+  /** Starts a stream that was stopped. */
+  start: number[];
+  frameAt: FrameAt;
+  /** A string is the reason for a reject. Undefined for a reply to a command. */
+  read(frame: Buffer): Values | string | undefined;
+}
+
+const OVER_RANGE = 1.05;
+const QUIET_US = 2.5e6;
+
+function offsetBinary(data: Buffer, width: number): Values {
+  const middle = 2 ** (8 * width - 1);
+  const codes = Array.from({ length: data.length / width }, (_, i) => data.readUIntBE(i * width, width));
+  return {
+    values: codes.map((code) => ((code - middle) / middle) * OVER_RANGE),
+    saturated: codes.map((code) => code === 0 || code === 2 * middle - 1),
+  };
+}
+
+/** With no end mark, only the next frame's marker shows that no byte of this one was lost. */
+const betweenMarkers =
+  (marker: number, length: number): FrameAt =>
+  (bytes, at) => {
+    if (at < bytes.length && bytes[at] !== marker) return 0;
+    return at + length >= bytes.length ? undefined : bytes[at + length] === marker ? length : 0;
+  };
+
+function endingIn(bytes: Buffer, at: number, length: number, ...end: number[]): number | undefined {
+  if (!(at + length <= bytes.length)) return undefined;
+  return end.every((byte, i) => bytes[at + length - end.length + i] === byte) ? length : 0;
+}
+
+const FLOATS = 3;
+
+const floatModel = (id: string, baud: number, inputCount: number): Model => ({
+  id,
+  baud,
+  inputCount,
+  ranged: false,
+  start: [0xaa, 0x90, 0x24, 0x85],
+  frameAt(bytes, at) {
+    if (at < bytes.length && bytes[at] !== 0xaa) return 0;
+    if (at + 3 > bytes.length) return undefined;
+    const [head, status] = [bytes[at + 1], bytes[at + 2]];
+    if (head >> 4 === 5) return endingIn(bytes, at, (head & 15) + 4, 0x85);
+    const type = (status >> 4) - 8;
+    if (head >> 4 !== 1 || type < 1 || type > FLOATS) return 0;
+    return endingIn(bytes, at, ((head & 15) + 1) * (type + 1) + 4, 0x85);
+  },
+  read(frame) {
+    if (frame[1] >> 4 !== 1) return undefined;
+    if (((frame[2] >> 4) & 7) !== FLOATS) return "integer frames: set the amplifier's data type to float";
+    const values = Array.from({ length: (frame[1] & 15) + 1 }, (_, i) => frame.readFloatBE(3 + 4 * i));
+    // The frame does not say which input is overloaded.
+    return { values, saturated: values.map(() => (frame[2] & 1) === 1) };
+  },
+});
+
+const MODELS: Model[] = [
+  {
+    id: "gsv-2",
+    baud: 38_400,
+    inputCount: 1,
+    ranged: true,
+    start: [0x24],
+    frameAt: betweenMarkers(0x2c, 5),
+    read: (frame) => offsetBinary(frame.subarray(2), 3),
+  },
+  {
+    id: "gsv-3",
+    baud: 38_400,
+    inputCount: 1,
+    ranged: true,
+    start: [0x24],
+    frameAt: betweenMarkers(0xa5, 3),
+    read: (frame) => offsetBinary(frame.subarray(1), 2),
+  },
+  {
+    id: "gsv-4",
+    baud: 115_200,
+    inputCount: 4,
+    ranged: true,
+    start: [0x26, 0x01, ...Buffer.from("berlin"), 0x24],
+    frameAt: (bytes, at) =>
+      at < bytes.length && bytes[at] !== 0xa5 ? 0 : endingIn(bytes, at, 11, 0x0d, 0x0a),
+    read: (frame) => offsetBinary(frame.subarray(1, 9), 2),
+  },
+  floatModel("gsv-6", 230_400, 6),
+  floatModel("gsv-8", 115_200, 8),
+];
+
+const rangeSchema = z
+  .union([z.number().positive(), z.array(z.number().positive()).length(4)], {
+    error:
+      "needs the range that the amplifier is set to, in mV/V or V, such as 2. A GSV-4 also takes a list of four",
+  })
+  .describe("In mV/V, or in V for a voltage input");
+
+const gsvDriver = (model: Model) =>
+  defineDriver<{ range?: number | number[] }>({
+    id: model.id,
+    line: { baud: model.baud, framing: "8N1" },
+    schema: model.ranged ? z.strictObject({ range: rangeSchema }) : z.strictObject({}),
+    describeInput: (_, input) =>
+      positionBelow(model.inputCount, input, model.ranged ? { countsPerMvV: 1, countsPerVolt: 1 } : {}),
+    connect([{ settings, inputs, sink }], host, openedUs) {
+      const { range = 1 } = settings;
+      const scaled = (share: number, input: number) =>
+        share * (typeof range === "number" ? range : range[input]);
+      const positions = inputs.map(Number);
+      let heard = false;
+      const push = frameSync({
+        frameAt: model.frameAt,
+        onSkipped(byteCount, wasLocked) {
+          sink.reject("out of step", `${byteCount} bytes`);
+          if (wasLocked) sink.lost("the frames fell out of step");
+        },
+        onFrame(frame) {
+          const read = model.read(frame);
+          if (typeof read === "string") sink.reject(read);
+          if (typeof read !== "object") return;
+          sink.scan(
+            positions.map((input) => scaled(read.values[input], input)),
+            { flags: positions.map((input) => (read.saturated[input] ? FLAG.saturated : 0)) },
+          );
+          sink.found?.(read.values.map((share, input) => ({ input, value: scaled(share, input) })));
+        },
+      });
+      host.wakeAt(openedUs + QUIET_US);
+      return {
+        receive(bytes) {
+          heard = true;
+          push(bytes);
+        },
+        wake(nowUs) {
+          if (!heard) host.send(Uint8Array.from(model.start));
+          heard = false;
+          host.wakeAt(nowUs + QUIET_US);
+        },
+      };
+    },
+  });
+
+export const gsvDrivers = MODELS.map(gsvDriver);

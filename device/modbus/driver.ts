@@ -1,0 +1,180 @@
+import { z } from "zod";
+import { FLAG } from "../../core/block.ts";
+import { measure } from "../../core/quantities.ts";
+import { positionBelow } from "../checks.ts";
+import { type Driver, type DriverDevice, type DriverHost, defineDriver } from "../driver.ts";
+import { nextPollUs, pollSchema } from "../polling.ts";
+import { FUNCTION, findReply, type Reply, request } from "./frames.ts";
+import { readRegister, registerSchema, spansOf, spellOut, wordsOf } from "./registers.ts";
+
+const schema = z.strictObject({
+  unit: z.int().min(1).max(247).default(1).describe("The unit's address on the bus"),
+  registers: z
+    .array(registerSchema)
+    .max(200)
+    .default([])
+    .refine(
+      (list) => spellOut(list).every((each) => each.address + wordsOf(each) <= 0x10000),
+      "Addresses end at 65535",
+    )
+    .describe("The device's inputs, in order"),
+  poll: pollSchema.default(0.1),
+  replyTimeout: measure("s", z.number().min(0.01).max(10)).default(0.3),
+  echo: z.boolean().default(false).describe("Whether the adapter hears its own requests"),
+});
+
+type Settings = z.infer<typeof schema>;
+
+const LINE = { baud: 9600, framing: "8N1" };
+const MAX_HEARD_BYTES = 1024;
+/** A unit that does not answer is asked this seldom, so that its timeouts do not starve the others. */
+const DEAD_UNIT_US = 2e6;
+const MISSES_UNTIL_DEAD = 3;
+/** A relay module forgets its coils in a power cut. */
+const COIL_REFRESH_US = 2e6;
+
+/** Something that wants the bus now and then. */
+interface Job {
+  device: DriverDevice<Settings>;
+  dueUs: number;
+  request(): Buffer;
+  /** `reply` is undefined after a timeout. */
+  done(reply: Reply | undefined, nowUs: number): void;
+}
+
+function readJob(device: DriverDevice<Settings>, openedUs: number): Job[] {
+  const { settings, inputs, sink } = device;
+  const all = spellOut(settings.registers);
+  const registers = inputs.map((input) => all[Number(input)]);
+  const spans = spansOf(registers);
+  const values = inputs.map(() => Number.NaN);
+  const flags = inputs.map(() => 0);
+  let [step, misses, answered] = [0, 0, false];
+  const job: Job = {
+    device,
+    dueUs: openedUs,
+    request: () =>
+      request(settings.unit, FUNCTION[spans[step].table], spans[step].address, spans[step].words),
+    done(reply, nowUs) {
+      const { address, members } = spans[step];
+      const data = reply && "data" in reply ? reply.data : undefined;
+      for (const index of members) {
+        const offset = 2 * (registers[index].address - address);
+        values[index] = data ? readRegister(registers[index], data.subarray(offset)) : Number.NaN;
+        flags[index] = data ? 0 : FLAG.open;
+      }
+      if (!reply) sink.reject("no reply", `unit ${settings.unit}`);
+      else if ("refusal" in reply) sink.reject(`the unit refused: ${reply.refusal}`, `address ${address}`);
+      if (reply) sink.found?.([{ input: 0, value: values[0] }], { unit: settings.unit });
+      answered ||= data !== undefined;
+      misses = reply ? 0 : misses + 1;
+      if (++step < spans.length && misses < MISSES_UNTIL_DEAD) return;
+      if (answered) sink.scan(values, { flags });
+      values.fill(Number.NaN);
+      [step, answered] = [0, false];
+      job.dueUs = nextPollUs(
+        job.dueUs,
+        settings.poll,
+        nowUs + (misses >= MISSES_UNTIL_DEAD ? DEAD_UNIT_US : 0),
+      );
+    },
+  };
+  return spans.length > 0 ? [job] : [];
+}
+
+function coilJob(device: DriverDevice<Settings>, coil: number, on: boolean, urgent: boolean): Job {
+  let misses = 0;
+  const job: Job = {
+    device,
+    dueUs: urgent ? Number.NEGATIVE_INFINITY : 0,
+    request: () => request(device.settings.unit, FUNCTION.coil, coil, on ? 0xff00 : 0),
+    done(reply, nowUs) {
+      const written = reply !== undefined && "data" in reply;
+      if (!written) device.sink.reject("a trip's coil was not written", `coil ${coil}`);
+      // With no inputs to read, the answer is the only sign that the unit is alive.
+      else if (device.inputs.length === 0) device.sink.scan([]);
+      misses = written ? 0 : misses + 1;
+      if (written || misses >= MISSES_UNTIL_DEAD) job.dueUs = nowUs + COIL_REFRESH_US;
+    },
+  };
+  return job;
+}
+
+function connect(devices: readonly DriverDevice<Settings>[], host: DriverHost, openedUs: number): Driver {
+  const characterUs = 11e6 / (devices[0].settings.baud ?? LINE.baud);
+  const silenceUs = Math.max(1750, 3.5 * characterUs);
+  const jobs = new Map<unknown, Job>(
+    devices.flatMap((device) => readJob(device, openedUs)).map((job) => [job, job]),
+  );
+  let waiting: { job: Job; asked: Buffer; heard: Buffer; untilUs: number } | undefined;
+  let freeUs = openedUs + silenceUs;
+
+  function advance(nowUs: number): void {
+    if (waiting && nowUs >= waiting.untilUs) {
+      const { job } = waiting;
+      waiting = undefined;
+      // A reply does not name its register, so a late one must pass before the next request.
+      freeUs = nowUs + job.device.settings.replyTimeout * 0.5e6;
+      job.done(undefined, nowUs);
+    }
+    if (waiting) {
+      host.wakeAt(waiting.untilUs);
+      return;
+    }
+    const [job] = [...jobs.values()].sort((a, b) => (a.dueUs < b.dueUs ? -1 : Number(a.dueUs > b.dueUs)));
+    if (!job) return;
+    if (nowUs < Math.max(job.dueUs, freeUs)) {
+      host.wakeAt(Math.max(job.dueUs, freeUs));
+      return;
+    }
+    const asked = job.request();
+    const replyBytes = asked[1] === FUNCTION.coil ? 8 : 5 + 2 * asked[5];
+    const untilUs =
+      nowUs + (asked.length + replyBytes) * characterUs + job.device.settings.replyTimeout * 1e6;
+    waiting = { job, asked, heard: Buffer.of(), untilUs };
+    host.send(asked);
+    host.wakeAt(untilUs);
+  }
+
+  host.wakeAt(freeUs);
+  return {
+    wake: advance,
+    receive(bytes, nowUs) {
+      freeUs = Math.max(freeUs, nowUs + silenceUs);
+      if (!waiting) {
+        devices[0].sink.reject("bytes that were not asked for");
+        return;
+      }
+      const { job, asked } = waiting;
+      waiting.heard = Buffer.concat([waiting.heard, bytes]).subarray(0, MAX_HEARD_BYTES);
+      const echoed = devices.some(({ settings }) => settings.echo);
+      const reply = findReply(waiting.heard.subarray(echoed ? asked.length : 0), asked);
+      if (!reply) return;
+      waiting = undefined;
+      job.done(reply, nowUs);
+      advance(nowUs);
+    },
+    trip({ id, device: deviceId, output, invert = false }, tripped, nowUs) {
+      const device = devices.find(({ settings }) => settings.id === deviceId) as DriverDevice<Settings>;
+      jobs.set(id, coilJob(device, Number(output), tripped !== invert, tripped));
+      advance(nowUs);
+    },
+  };
+}
+
+export const modbusDriver = defineDriver({
+  id: "modbus",
+  schema,
+  line: LINE,
+  connect,
+  pollS: ({ poll, registers }) => (registers.length > 0 ? poll : COIL_REFRESH_US / 1e6),
+  address: ({ unit }) => `unit ${unit}`,
+  describeInput: ({ registers }, input) =>
+    registers.length > 0
+      ? positionBelow(spellOut(registers).length, input)
+      : 'The device lists no registers. Add them, as in "registers: [{ address: 0, type: int32 }]"',
+  checkTrip: (_, { output }) =>
+    typeof output === "number" && output <= 0xffff
+      ? undefined
+      : 'Set "output" to the coil\'s address, from 0',
+});
