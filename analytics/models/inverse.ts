@@ -1,6 +1,9 @@
 import type { Expectation, Model, Readings } from "./model.ts";
 import { evenSteps, findRoot } from "./numerics.ts";
 
+/** Some models go on past their full scale: how many times it is searched. */
+const REACH = 4;
+
 /** The smallest load at which the model gives this reading. NaN where it gives it at none. */
 export function loadAtReading(
   { load }: Model,
@@ -10,7 +13,7 @@ export function loadAtReading(
 ): number {
   if (!expected) return Number.NaN;
   const misfit = (at: number) => expected(at, readings) - reading;
-  const loads = evenSteps(0, load.fullScale, 32);
+  const loads = evenSteps(0, REACH * load.fullScale, REACH * 16);
   // A slightly negative reading is an unloaded structure, not an impossible one.
   const [atRest, loaded] = [misfit(0), misfit(loads[1])];
   if (atRest * (loaded - atRest) > 0 && Math.abs(atRest) < Math.abs(loaded - atRest)) return 0;

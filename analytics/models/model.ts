@@ -32,8 +32,12 @@ export interface Stage {
   level: Level;
   /** Lasting damage, which unloading does not clear. */
   latch?: boolean;
-  /** The specimen has failed or left the model for good, so nothing more is compared. */
+  /** The stage that a detected break leads to. */
   final?: boolean;
+  /** The model no longer holds, so nothing more is compared. */
+  beyondModel?: boolean;
+  /** Reaching it counts as failure, though nothing need break. */
+  isFailure?: boolean;
 }
 
 /** One way to tell the stage: a signal, and the value at which each stage begins. */
@@ -80,10 +84,12 @@ export interface Expectation {
 export interface Load {
   label: string;
   unit: string;
-  /** The largest that the model covers, and the yardstick for what counts as a step or a cycle. */
+  /** The capacity or the like: the yardstick for what counts as a step or a cycle. 0 where none is known. */
   fullScale: number;
   /** Absent where no sensor gives it. */
   value?: Signal;
+  /** Nobody applies it, as with wind or time, so it has no steps. */
+  isAmbient?: boolean;
 }
 
 /** When and how readings are set against their expectations. */

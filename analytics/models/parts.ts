@@ -56,3 +56,6 @@ export const stageBands = (stages: Stage[], starts: number[], axis: Band["axis"]
   stages
     .map(({ name, level }, i): Band => ({ name, level, axis, from: starts[i], to: starts[i + 1] }))
     .filter(({ from, to = NEVER }) => from < to);
+
+export const warningsWhere = (...cases: [applies: boolean, warning: string][]): string[] =>
+  cases.flatMap(([applies, warning]) => (applies ? [warning] : []));

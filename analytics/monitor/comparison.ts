@@ -1,5 +1,5 @@
 import type { ComparisonFinding } from "../../core/findings/model.ts";
-import type { Expectation, Model, Readings } from "../models/model.ts";
+import type { Comparison, Expectation, Model, Readings } from "../models/model.ts";
 import { type Departures, departureTracker, type Report, startDepartures } from "./departure.ts";
 import { inChannelUnit, type Scan, type Wire } from "./sensors.ts";
 
@@ -7,6 +7,11 @@ import { inChannelUnit, type Scan, type Wire } from "./sensors.ts";
 const FIRST_LOADING_DIP = 0.03;
 /** A smaller cycle, as a share of full scale, says little of stiffness. */
 const SMALLEST_CYCLE = 0.02;
+
+/** A swing is over once it is back at this share of its tip. */
+const SWUNG_BACK = 0.7;
+
+type Envelope = Extract<Comparison, { by: "envelope" }>;
 
 export interface ComparisonState {
   /** The largest load so far; after a cycle, raised so that only a clearly new load counts as first loading. */
@@ -16,6 +21,8 @@ export interface ComparisonState {
   anyDue: boolean;
   latest: (ComparisonFinding | null)[];
   departures: Departures;
+  /** For an envelope: the furthest point of the swing under way, and the largest load before that swing. */
+  tip: { load: number; readings: Readings; before: number } | null;
   /** For a baseline: each sensor's summed range per load, and the cycles in the sum. */
   learned: { sum: number; cycles: number }[];
   window: { fromS: number | null; sums: { load: number; reading: number; count: number }[] };
@@ -29,6 +36,7 @@ export const startComparison = (model: Model): ComparisonState => ({
   anyDue: false,
   latest: model.expectations.map(() => null),
   departures: startDepartures(model),
+  tip: null,
   // The first cycle beds the specimen in, so it is passed over.
   learned: model.expectations.map(() => ({ sum: 0, cycles: -1 })),
   window: { fromS: null, sums: emptySums(model) },
@@ -111,6 +119,32 @@ export function comparator(model: Model, wires: Wire[]) {
     }
   }
 
+  /** Follows a swing out to its tip. If that is about as far as the furthest before, tests its strength. */
+  function followSwing(state: ComparisonState, report: Report, scan: Scan, envelope: Envelope): void {
+    const { tip } = state;
+    const reach = envelope.nearExtreme * state.largest;
+    if (scan.load >= reach && scan.load > (tip?.load ?? envelope.elasticUpTo)) {
+      state.tip = { load: scan.load, readings: scan.readings.slice(), before: tip?.before ?? state.largest };
+    } else if (tip && scan.load < SWUNG_BACK * tip.load) {
+      state.tip = null;
+      if (envelope.nearExtreme * tip.load > tip.before) return;
+      for (const [e, expectation] of expectations.entries()) {
+        const predicted = expectation.expected?.(tip.load, tip.readings) ?? Number.NaN;
+        const measured = measuredBy(expectation, tip.readings);
+        compare(
+          state,
+          report,
+          e,
+          { ...scan, load: tip.load },
+          "peak",
+          measured,
+          predicted,
+          1 - envelope.strengthKept,
+        );
+      }
+    }
+  }
+
   /** The range is set against the curve's, or the first cycles'; what is left at no load is the set. */
   function compareRange(state: ComparisonState, report: Report, e: number, upper: Scan, lower: Scan): void {
     const expectation = expectations[e];
@@ -142,6 +176,7 @@ export function comparator(model: Model, wires: Wire[]) {
       }
       if (Number.isNaN(scan.load)) return;
       if (comparison.by === "means") average(state, report, scan, comparison.windowS, comparison.fromLoad);
+      if (comparison.by === "envelope") followSwing(state, report, scan, comparison);
       if (scan.load > state.largest) state.largest = scan.load;
       if (!state.anyDue || !onCurve(state, scan.load)) return;
       state.anyDue = false;
@@ -164,31 +199,9 @@ export function comparator(model: Model, wires: Wire[]) {
     },
 
     cycle(state: ComparisonState, upper: Scan, lower: Scan, report: Report): void {
-      if (comparison.by === "envelope") {
-        if (state.largest <= comparison.elasticUpTo) return;
-        const peaks = [upper, lower].filter((scan) => scan.load >= comparison.nearExtreme * state.largest);
-        for (const [e, expectation] of expectations.entries()) {
-          const [weakest] = peaks.sort(
-            (a, b) => measuredBy(expectation, a.readings) - measuredBy(expectation, b.readings),
-          );
-          if (!weakest) return;
-          const predicted = expectation.expected?.(weakest.load, weakest.readings) ?? Number.NaN;
-          compare(
-            state,
-            report,
-            e,
-            weakest,
-            "peak",
-            measuredBy(expectation, weakest.readings),
-            predicted,
-            1 - comparison.strengthKept,
-          );
-        }
-      } else if (comparison.by === "first-loading" || comparison.by === "baseline") {
-        if (!(upper.load - lower.load > SMALLEST_CYCLE * load.fullScale)) return;
-        state.largest = Math.max(state.largest, upper.load + 2 * FIRST_LOADING_DIP * load.fullScale);
-        for (const e of expectations.keys()) compareRange(state, report, e, upper, lower);
-      }
+      if (!(upper.load - lower.load > SMALLEST_CYCLE * load.fullScale)) return;
+      state.largest = Math.max(state.largest, upper.load + 2 * FIRST_LOADING_DIP * load.fullScale);
+      for (const e of expectations.keys()) compareRange(state, report, e, upper, lower);
     },
   };
 }

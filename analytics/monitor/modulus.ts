@@ -1,5 +1,6 @@
 import type { ModulusFinding } from "../../core/findings/model.ts";
 import type { Model } from "../models/model.ts";
+import { median } from "../statistics/descriptive.ts";
 import { measuredBy } from "./comparison.ts";
 import type { Scan } from "./sensors.ts";
 
@@ -71,8 +72,7 @@ export function initialModulus(state: ModulusState, model: Model): ModulusFindin
     return Number.isNaN(modulus) ? [] : [[model.sensors[sensor].channel, modulus] as const];
   });
   if (byChannel.length === 0 || !model.modulusMpa) return undefined;
-  const sorted = byChannel.map(([, modulus]) => modulus).sort((a, b) => a - b);
-  const modulus = (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
+  const modulus = median(byChannel.map(([, each]) => each));
   return {
     type: "modulus",
     timeUs: state.timeUs,

@@ -1,4 +1,4 @@
-import type { CycleFinding } from "../../core/findings/cycles.ts";
+import type { CycleFinding, FailureFinding } from "../../core/findings/cycles.ts";
 import type { InferredLoadFinding } from "../../core/findings/model.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import { defineStep, type Emit, type Step } from "../engine/step.ts";
@@ -8,14 +8,11 @@ import { comparator, measuredBy, startComparison } from "./comparison.ts";
 import type { Report } from "./departure.ts";
 import { holdFinder, startHolds } from "./holds.ts";
 import { addSecant, initialModulus, startModulus } from "./modulus.ts";
-import { readingsFrom, type Scan, wiresOf } from "./sensors.ts";
+import { paceOf, type Scan, turnsOf, wiresOf } from "./sensors.ts";
 import { stageTracker, startStage } from "./stage.ts";
 
 /** Readings are compared about ten times a second. */
 const SAMPLE_S = 0.099;
-/** Lines that arrive closer than this are a backlog or a replay, and each counts as `BURST_SCAN_S`. */
-const BURST_US = 1000;
-const BURST_SCAN_S = 0.05;
 /** Routine findings come each second at first, and each minute once the test is ten hours old. */
 const reportGapUs = (elapsedS: number): number => 1e6 * Math.min(60, Math.max(1, elapsedS / 600));
 
@@ -38,7 +35,10 @@ function start(model: Model) {
     cycleUs: null as number | null,
     /** Until then the specimen counts as being cycled, and is shown at its cycles' peaks. */
     cyclingUntilUs: Number.NEGATIVE_INFINITY,
+    cycles: 0,
     failed: false,
+    /** Set by a stage that is failure by definition, with or without a break. */
+    failure: null as FailureFinding | null,
     latest: shown(),
     atLargest: shown(),
     stage: startStage(model),
@@ -61,7 +61,8 @@ export function monitorStep(model: Model, rig: RecordedRig): Step {
   const stages = stageTracker(model);
   const holds = holdFinder(model, wires);
   const loadOf = model.load.value ?? (() => Number.NaN);
-  const findsHolds = model.comparison.by !== "means";
+  const comparesRanges = model.comparison.by === "first-loading" || model.comparison.by === "baseline";
+  const findsHolds = !model.load.isAmbient;
   const scan: Scan = { readings: new Float64Array(wires.length), load: 0, timeUs: 0, elapsedS: 0, paceS: 0 };
 
   const reporter = (state: State, emit: Emit): Report => ({
@@ -69,7 +70,8 @@ export function monitorStep(model: Model, rig: RecordedRig): Step {
     stage: (departure, { timeUs }) => stages.depart(state.stage, departure, timeUs, emit),
   });
   const comparisons = comparator(model, wires);
-  const isOver = ({ failed, stage }: State): boolean => failed || model.stages[stage.latched].final === true;
+  const isOver = ({ failed, failure, stage }: State): boolean =>
+    failed || failure !== null || model.stages[stage.latched].beyondModel === true;
   const isCycling = ({ lastUs, cyclingUntilUs }: State): boolean => lastUs <= cyclingUntilUs;
 
   function inferredLoads({ latest: { readings }, lastUs: timeUs }: State): InferredLoadFinding[] {
@@ -103,17 +105,14 @@ export function monitorStep(model: Model, rig: RecordedRig): Step {
     if (found) emit({ ...found, timeUs });
   }
 
-  function takeCycle(state: State, { timeUs, atPeak, atValley }: CycleFinding, emit: Emit): void {
+  function takeCycle(state: State, cycle: CycleFinding, emit: Emit): void {
+    const { timeUs } = cycle;
     const elapsedS = (timeUs - (state.firstUs ?? timeUs)) / 1e6;
-    const [upper, lower] = [atPeak, atValley]
-      .map((values): Scan => {
-        const readings = readingsFrom(wires, values);
-        return { readings, load: loadOf(readings, elapsedS), timeUs, elapsedS, paceS: state.paceS };
-      })
-      .sort((a, b) => b.load - a.load);
+    const [upper, lower] = turnsOf(model, wires, cycle, elapsedS).map(
+      ({ readings, load }): Scan => ({ readings, load, timeUs, elapsedS, paceS: state.paceS }),
+    );
     stages.cycle(state.stage);
     comparisons.cycle(state.comparison, upper, lower, reporter(state, emit));
-    if (model.comparison.by === "scans" || model.comparison.by === "means") return;
     if (state.cycleUs !== null) state.cyclingUntilUs = timeUs + 2 * (timeUs - state.cycleUs);
     state.cycleUs = timeUs;
     show(state.latest, upper);
@@ -137,15 +136,24 @@ export function monitorStep(model: Model, rig: RecordedRig): Step {
           const column = columns[i];
           readings[i] = column ? column[row] * wires[i].scale + wires[i].offset : Number.NaN;
         }
-        const gapUs = timeUs[row] - state.lastUs;
-        state.paceS += timeSource === "arrival" && gapUs < BURST_US ? BURST_SCAN_S : gapUs / 1e6;
+
+        state.paceS += paceOf(timeUs[row] - state.lastUs, timeSource);
         state.lastUs = timeUs[row];
         scan.timeUs = timeUs[row];
         scan.paceS = state.paceS;
         scan.elapsedS = (timeUs[row] - state.firstUs) / 1e6;
         scan.load = loadOf(readings, scan.elapsedS);
         stages.scan(state.stage, scan, emit);
-        if (state.failed) continue;
+        if (!state.failure && !state.failed && model.stages[state.stage.latched].isFailure) {
+          state.failure = {
+            type: "failure",
+            timeUs: scan.timeUs,
+            cycle: state.cycles,
+            reason: state.stage.current?.reason ?? "",
+          };
+          emit(state.failure);
+        }
+        if (state.failed || state.failure) continue;
         if (findsHolds) holds.scan(state.holds, scan, emit);
         if (scan.load > state.atLargest.load || Number.isNaN(state.atLargest.load))
           show(state.atLargest, scan);
@@ -157,17 +165,27 @@ export function monitorStep(model: Model, rig: RecordedRig): Step {
           if (addSecant(state.modulus, model, scan)) closeModulus(state, scan.timeUs, emit);
         }
         if (sample) state.sampledS = state.paceS;
-        if (isCycling(state)) continue;
+        // A load above all the cycles ends the cycling.
+        if (isCycling(state) && !(scan.load >= state.comparison.largest)) continue;
         show(state.latest, scan);
         if (sample) report(state, scan.timeUs, scan.elapsedS, emit);
       }
     },
 
     finding(state, finding, emit) {
-      if (finding.type === "cycle" && !isOver(state)) takeCycle(state, finding, emit);
-      if (finding.type !== "failure" || state.failed) return;
-      state.failed = true;
-      stages.fail(state.stage, finding.reason, finding.timeUs, emit);
+      if (finding.type === "cycle") state.cycles = finding.cycle;
+      if (finding.type === "cycle" && comparesRanges && !isOver(state)) takeCycle(state, finding, emit);
+      if (finding.type === "retraction" && finding.of === "cycles")
+        state.comparison.learned = startComparison(model).learned;
+      if (finding.type === "failure" || (finding.type === "retraction" && finding.of === "failure")) {
+        state.failed = finding.type === "failure";
+        stages.setBreak(
+          state.stage,
+          finding.type === "failure" ? finding.reason : undefined,
+          finding.timeUs,
+          emit,
+        );
+      }
     },
 
     summarize(state, summary) {
@@ -180,6 +198,7 @@ export function monitorStep(model: Model, rig: RecordedRig): Step {
       else if (findsHolds) summary.loadSteps = holds.steps(state.holds);
       if (model.gaugeRows) summary.sections = model.gaugeRows(readings, load);
       if (modulus) summary.modulus = modulus;
+      if (state.failure) Object.assign(summary, { failed: true, failure: state.failure });
     },
   });
 }

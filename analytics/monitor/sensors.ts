@@ -1,3 +1,5 @@
+import type { TimeSource } from "../../core/block.ts";
+import type { CycleFinding } from "../../core/findings/cycles.ts";
 import { QUANTITIES } from "../../core/quantities.ts";
 import { channelOf } from "../../core/rig/references.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
@@ -21,8 +23,21 @@ export function wiresOf(model: Model, rig: RecordedRig): Wire[] {
   });
 }
 
-export const readingsFrom = (wires: Wire[], values: Record<string, number | null>): Readings =>
-  Float64Array.from(wires, ({ channel, scale, offset }) => (values[channel] ?? Number.NaN) * scale + offset);
+/** A cycle's readings at its upper load and at its lower. */
+export function turnsOf(
+  { load }: Model,
+  wires: Wire[],
+  { atPeak, atValley }: CycleFinding,
+  elapsedS: number,
+) {
+  const [peak, valley] = [atPeak, atValley].map((values) => {
+    const readings: Readings = new Float64Array(wires.length);
+    for (const [i, { channel, scale, offset }] of wires.entries())
+      readings[i] = (values[channel] ?? Number.NaN) * scale + offset;
+    return { readings, load: load.value?.(readings, elapsedS) ?? Number.NaN };
+  });
+  return valley.load > peak.load ? [valley, peak] : [peak, valley];
+}
 
 /** Adding 0 turns −0, which JSON cannot hold, into 0. */
 export const inChannelUnit = ({ scale, offset }: Wire, reading: number): number =>
@@ -39,6 +54,14 @@ export interface Scan {
   /** The clock by which things last: as `elapsedS`, but it keeps pace with lines that come in a burst. */
   paceS: number;
 }
+
+/** Lines that arrive closer than this are a backlog or a replay, and each counts as `BURST_SCAN_S`. */
+const BURST_US = 1000;
+const BURST_SCAN_S = 0.05;
+
+/** The seconds that one scan adds to `paceS`. */
+export const paceOf = (gapUs: number, timeSource: TimeSource): number =>
+  timeSource === "arrival" && gapUs < BURST_US ? BURST_SCAN_S : gapUs / 1e6;
 
 /** How long a condition has held without a break. */
 export interface Run {

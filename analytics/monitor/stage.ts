@@ -8,6 +8,8 @@ import { extend, FEW_SCANS, FEW_SECONDS, type Run, type Scan } from "./sensors.t
 const DEADBAND = 0.05;
 /** A stage that each load cycle dips out of is kept, unless the dip lasts this long. */
 const LONGEST_DIP_S = 10;
+/** A stage that one peak reached is kept for this long after the last such peak. */
+const BETWEEN_PEAKS_S = 30;
 /** Scans without a reading before the fallback criteria are heeded. */
 const BLIND_SCANS = 20;
 
@@ -30,6 +32,8 @@ interface Vote {
 export interface StageState {
   votes: Vote[];
   latched: number;
+  /** The stage of a detected break, or 0. */
+  broken: number;
   /** The stage that a departure from the prediction calls for. */
   departure: { stage: number; reason: string };
   current: StageFinding | null;
@@ -50,6 +54,7 @@ export const startStage = ({ criteria }: Model): StageState => ({
     dipS: 0,
   })),
   latched: 0,
+  broken: 0,
   departure: { stage: 0, reason: "" },
   current: null,
   highest: 0,
@@ -93,7 +98,7 @@ export function stageTracker({ stages, criteria }: Model) {
 
   function margin({ votes, current }: StageState, cycling: boolean): Margin | null {
     const margins = criteria.flatMap(({ limits, basis, label, unit }, c): Margin[] => {
-      const value = cycling && Number.isFinite(votes[c].cyclePeak) ? votes[c].cyclePeak : votes[c].value;
+      const value = Math.max(votes[c].value, cycling ? votes[c].cyclePeak : -NEVER);
       const ahead = limits.map((limit, stage) => (stage < (current?.stage ?? 1) ? NEVER : limit));
       const limit = Math.min(...ahead);
       const left = (limit - value) / Math.abs(limit);
@@ -150,7 +155,7 @@ export function stageTracker({ stages, criteria }: Model) {
 
   function settle(state: StageState, timeUs: number, emit: Emit): void {
     const { votes, departure, current } = state;
-    const stage = Math.max(state.latched, departure.stage, ...votes.map((vote) => vote.stage));
+    const stage = Math.max(state.latched, state.broken, departure.stage, ...votes.map((vote) => vote.stage));
     if (stage + 1 === current?.stage) return;
     const c = votes.findIndex((vote) => vote.stage === stage && !Number.isNaN(vote.value));
     if (stage > 0 && stage === departure.stage)
@@ -181,7 +186,7 @@ export function stageTracker({ stages, criteria }: Model) {
       vote.run.count === 0 ? target : rising ? Math.min(vote.target, target) : Math.max(vote.target, target);
     const lastedS = extend(vote.run, paceS);
     const dipS = rising ? 0 : Math.min(LONGEST_DIP_S, 2 * vote.dipS);
-    const needsS = Math.max(dipS, slow || (instant && !rising) ? FEW_SECONDS : 0);
+    const needsS = Math.max(dipS, slow ? FEW_SECONDS : 0, instant && !rising ? BETWEEN_PEAKS_S : 0);
     if (!(rising && instant) && (vote.run.count < FEW_SCANS || lastedS < needsS)) return false;
     if (rising && vote.fellS !== null)
       vote.dipS = paceS - vote.fellS > LONGEST_DIP_S ? 0 : paceS - vote.fellS;
@@ -235,12 +240,13 @@ export function stageTracker({ stages, criteria }: Model) {
       settle(state, timeUs, emit);
     },
 
-    /** A break is the final stage, whatever the limits say. */
-    fail(state: StageState, reason: string, timeUs: number, emit: Emit): void {
+    /** A break is the final stage, whatever the limits say. With no reason, it is taken back. */
+    setBreak(state: StageState, reason: string | undefined, timeUs: number, emit: Emit): void {
       const final = stages.findLastIndex((stage) => stage.final);
       if (final < 0) return;
-      state.latched = Math.max(state.latched, final);
-      enter(state, state.latched, "failure", reason, timeUs, emit);
+      state.broken = reason === undefined ? 0 : final;
+      if (reason === undefined) settle(state, timeUs, emit);
+      else enter(state, Math.max(state.latched, final), "failure", reason, timeUs, emit);
     },
   };
 }

@@ -1,6 +1,7 @@
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import { type Step, unavailable } from "../engine/step.ts";
 import type { Model } from "../models/model.ts";
+import { growthStep } from "./growth-step.ts";
 import { monitorStep } from "./monitor.ts";
 
 const NO_SENSORS = 'The model does not know where the channels are. List them under "sensors" in "specimen".';
@@ -17,5 +18,7 @@ export function modelSteps(model: Model, rig: RecordedRig): Step[] {
   if (model.sensors.length === 0)
     return [unavailable("stage", NO_SENSORS), unavailable("comparison", NO_SENSORS)];
   const reason = whyNotCompared(model);
-  return [monitorStep(model, rig), ...(reason ? [unavailable("comparison", reason)] : [])];
+  return reason
+    ? [monitorStep(model, rig), unavailable("comparison", reason)]
+    : [monitorStep(model, rig), ...(model.growth ? [growthStep(model, rig)] : [])];
 }

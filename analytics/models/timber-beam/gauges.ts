@@ -1,4 +1,5 @@
 import type { GaugeRow } from "../../../core/findings/model.ts";
+import { sum } from "../../statistics/descriptive.ts";
 import type { Readings } from "../model.ts";
 import { evenSteps, extrapolate } from "../numerics.ts";
 import type { Member } from "./member.ts";
@@ -19,8 +20,6 @@ export interface Row {
   /** The fitted microstrain at a point of the section. */
   fibre?: (y: number, z: number) => (readings: Readings) => number;
 }
-
-const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 
 /** Least squares is linear in the readings, so each fibre's strain is a fixed weighted sum of them. */
 function planeFit(gauges: Gauge[], { angle, width, height }: BeamParameters): Row["fibre"] {

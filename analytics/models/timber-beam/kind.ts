@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { formatNumber } from "../../../core/format.ts";
 import { type Drawing, defineModel, type Sensor, type Solution, type Stage } from "../model.ts";
 import { evenSteps } from "../numerics.ts";
-import { magnitudeOf, measuring, ONCE_VALID, refuser, stageBands, sumOf } from "../parts.ts";
+import { magnitudeOf, measuring, ONCE_VALID, refuser, stageBands, sumOf, warningsWhere } from "../parts.ts";
 import { checkCycling, lifeModel, lifePrior, lifeTable, lifeWarnings } from "../timber-cyclic/cycling.ts";
 import { LIFE_LAWS } from "../timber-cyclic/life.ts";
 import { gaugeRowAnalysis, rowsOf } from "./gauges.ts";
@@ -31,7 +31,7 @@ const TESTED_PEAK_STRAINS = 1.39;
 function warningsFor({ beam, ultimate }: Member): string[] {
   const { span, width, height, angle, material } = beam;
   const crushing = -ultimate.midspan.strainTop / peakStrain(material);
-  const cases: [boolean, string][] = [
+  return warningsWhere(
     [
       angle > 0,
       "Oblique bending agrees poorly with tests: beams tilted by 10° broke at 0.8 of the predicted moment, so the capacity is overpredicted. " +
@@ -58,8 +58,7 @@ function warningsFor({ beam, ultimate }: Member): string[] {
       material.modulus < 5000 || material.modulus > 30_000,
       `A modulus of ${formatNumber(material.modulus)} MPa is far from the 11789 to 23140 of the tested pine. Check its unit.`,
     ],
-  ];
-  return cases.flatMap(([applies, warning]) => (applies ? [warning] : []));
+  );
 }
 
 function drawingOf(beam: BeamParameters): Drawing {

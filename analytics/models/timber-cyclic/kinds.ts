@@ -149,7 +149,14 @@ const NEAR_SLIP_LIMIT = 0.8;
 const SLIP_STAGES: Stage[] = [
   { name: "holding", level: "info" },
   { name: "near-slip-limit", level: "warning", latch: true },
-  { name: "failure", description: `slip of ${SLIP_LIMIT_MM} mm`, level: "alarm", latch: true, final: true },
+  {
+    name: "failure",
+    description: `slip of ${SLIP_LIMIT_MM} mm`,
+    level: "alarm",
+    latch: true,
+    final: true,
+    isFailure: true,
+  },
 ];
 
 export const dowelJoint = defineModel({
@@ -171,7 +178,7 @@ export const dowelJoint = defineModel({
       stages: SLIP_STAGES,
       criteria: measuring(sensors, "slip", "deformation").map((index) => ({
         basis: "slip",
-        label: `slip at ${sensors[index].channel}`,
+        label: sensors[index].channel,
         unit: "mm",
         value: (readings) => Math.abs(readings[index]),
         limits: limitsFor(SLIP_STAGES, {
