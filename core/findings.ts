@@ -1,6 +1,7 @@
 import type { Condition } from "./alerts/condition.ts";
 import type { CyclesFinding, CyclesSummary } from "./findings/cycles.ts";
 import type { ModelFinding, ModelSummary } from "./findings/model.ts";
+import type { RulesFinding, RulesSummary } from "./findings/rules.ts";
 
 export interface AlertFinding extends Condition {
   type: "alert";
@@ -12,12 +13,12 @@ export interface AlertFinding extends Condition {
  * A finding must survive JSON unchanged: no NaN, infinity, typed array or undefined value.
  * In InfluxDB its type is the measurement, `channel` and `id` are tags, and nested keys are joined by "_".
  */
-export type Finding = AlertFinding | CyclesFinding | ModelFinding;
+export type Finding = AlertFinding | CyclesFinding | ModelFinding | RulesFinding;
 
 export type FindingOf<Type extends Finding["type"]> = Extract<Finding, { type: Type }>;
 
 /** Where a test stands: a read-only view of the fold's state. */
-export interface Summary extends CyclesSummary, ModelSummary {
+export interface Summary extends CyclesSummary, ModelSummary, RulesSummary {
   rig: string;
   simulated: boolean;
   /** The time of the last scan folded. */
