@@ -30,12 +30,12 @@ type Deformation = (load: number, cycle: number, used: number) => TrueScan;
 /** A first loading, then cycles at whatever frequency ends the test in about three minutes. */
 function cycleToFailure(
   model: Model,
-  random: Random,
+  life: number | undefined,
   upper: number,
   lower: number,
   deformation: Deformation,
+  breaks = true,
 ) {
-  const life = drawLife(model, random);
   const cycles = life ?? RUN_OUT_CYCLES;
   const period = Math.min(
     SCANS_PER_CYCLE.most,
@@ -55,9 +55,10 @@ function cycleToFailure(
       ...swing.map((load, i) => scanAt(load, cycle + Math.max(0, (2 * (i + 1)) / swing.length - 1))),
     );
   }
-  const end = life
-    ? broken(model, scans[scans.length - 1], 3 * RATE_HZ)
-    : [...ease(upper, 0, period), ...hold(0, 3 * RATE_HZ)].map((load) => scanAt(load, cycles));
+  const end =
+    life && breaks
+      ? broken(model, scans[scans.length - 1], 3 * RATE_HZ)
+      : [...ease(upper, 0, period), ...hold(0, 3 * RATE_HZ)].map((load) => scanAt(load, cycles));
   return { rateHz: RATE_HZ, scans: [...scans, ...end] };
 }
 
@@ -89,21 +90,43 @@ export const cycledTimber =
     const first = (load: number) =>
       isSolved ? responses(model, load, softness) : nominal(model, load / capacity);
     const atUpper = first(upper);
-    return cycleToFailure(model, random, upper, lowerLevel * capacity, (load, cycle, used) => {
-      const compliance = 1 + 0.02 * (1 - Math.exp(-(cycle - 1) / 4)) + 0.2 * used ** 8;
-      const set = gain * (0.15 * used + 0.1 * used ** 8);
-      return mapScan(first(load), (value, channel) => value * compliance + atUpper[channel] * set);
-    });
+    return cycleToFailure(
+      model,
+      drawLife(model, random),
+      upper,
+      lowerLevel * capacity,
+      (load, cycle, used) => {
+        const compliance = 1 + 0.02 * (1 - Math.exp(-(cycle - 1) / 4)) + 0.2 * used ** 8;
+        const set = gain * (0.15 * used + 0.1 * used ** 8);
+        return mapScan(first(load), (value, channel) => value * compliance + atUpper[channel] * set);
+      },
+    );
   };
 
 /** A joint whose peak slip grows to the limit, or settles where it began below the fatigue limit. */
 export const slippingJoint: Script = ({ rig, model, random }) => {
   const { firstSlip } = z.object({ firstSlip: z.number() }).parse(rig.specimen?.cycling);
-  return cycleToFailure(model, random, NOMINAL.loadKn, 0, (load, cycle, used) => {
-    const growth =
-      used > 0
-        ? (SLIP_LIMIT_MM - firstSlip) * Math.sqrt(used)
-        : firstSlip * 0.6 * (1 - Math.exp(-(cycle - 1) / 25));
-    return nominal(model, (firstSlip * load) / NOMINAL.loadKn + growth);
-  });
+  return cycleToFailure(
+    model,
+    drawLife(model, random),
+    NOMINAL.loadKn,
+    0,
+    (load, cycle, used) => {
+      const growth =
+        used > 0
+          ? (1.02 * SLIP_LIMIT_MM - firstSlip) * Math.sqrt(used)
+          : firstSlip * 0.6 * (1 - Math.exp(-(cycle - 1) / 25));
+      return nominal(model, (firstSlip * load) / NOMINAL.loadKn + growth);
+    },
+    false,
+  );
+};
+
+/** A specimen of no known kind, which loses a third of its stiffness late in its life. */
+export const softeningSpecimen: Script = ({ model, random }) => {
+  const upper = 0.6 * model.load.fullScale || NOMINAL.loadKn;
+  const life = Math.round(100 + 100 * random.uniform());
+  return cycleToFailure(model, life, upper, upper / 10, (load, _, used) =>
+    nominal(model, (load / upper) * (1 + 0.5 * used ** 6) + 0.1 * used),
+  );
 };

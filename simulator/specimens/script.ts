@@ -1,3 +1,4 @@
+import type { z } from "zod";
 import type { Model } from "../../analytics/models/model.ts";
 import { evenSteps } from "../../analytics/models/numerics.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
@@ -55,4 +56,10 @@ export function broken(model: Model, last: TrueScan, scans: number): TrueScan[] 
   return [...ease(0, 1, 2), ...hold(1, scans)].map((share) =>
     mapScan(last, (value, channel) => value * (1 + share * (after(channel) - 1))),
   );
+}
+
+/** The specimen's own keys, typed. */
+export function parametersOf<Parameters>(schema: z.ZodType<Parameters>, rig: RecordedRig): Parameters {
+  const { model: _, ...parameters } = rig.specimen ?? {};
+  return schema.parse(parameters);
 }

@@ -3,8 +3,11 @@ import { models } from "../../analytics/models/kinds.ts";
 import { inChannelUnit, wiresOf } from "../../analytics/monitor/sensors.ts";
 import { InputError } from "../../core/errors.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
-import { cycledTimber, slippingJoint } from "./cycled.ts";
+import { cycledTimber, slippingJoint, softeningSpecimen } from "./cycled.ts";
+import { buildingInStorm, creepingColumn, swayingDeck } from "./in-service.ts";
+import { jackedBeam, pressurisedShell, ribbonOnGivingSupports, tabulatedSpecimen } from "./jacked.ts";
 import { type Random, seededRandom } from "./random.ts";
+import { reversedJoint } from "./reversed.ts";
 import type { Script, Story } from "./script.ts";
 
 /** A simulated test, from its start to its end. */
@@ -18,16 +21,26 @@ export interface VirtualSpecimen {
 const NOISE = 3e-4;
 const DIGITS = 6;
 
+/** Each kind's test: what is done to the specimen, and what goes wrong with it. */
 const SCRIPTS: Record<string, Script | undefined> = {
-  "timber-beam": cycledTimber(1),
+  "timber-beam": (context) => (context.rig.specimen?.cycling ? cycledTimber(1) : jackedBeam)(context),
   "timber-prism": cycledTimber(5),
   "glue-line": cycledTimber(1),
   "dowel-joint": slippingJoint,
+  "stress-ribbon": ribbonOnGivingSupports,
+  "clt-building": buildingInStorm,
+  table: tabulatedSpecimen,
+  baseline: softeningSpecimen,
+  "joint-envelope": reversedJoint,
+  "frp-shell": pressurisedShell,
+  creep: creepingColumn,
 };
 
 function storyOf(rig: RecordedRig, random: Random): Story {
   const model = modelOf(rig, { models });
   const script = SCRIPTS[rig.specimen?.model ?? ""];
+  if (!model && rig.channels.some(({ quantity }) => quantity === "acceleration"))
+    return swayingDeck(rig, random);
   if (!model || !script || model.sensors.length === 0) {
     throw new InputError("cannot-simulate", {
       cause: `There is no virtual specimen for the rig "${rig.rig}"`,

@@ -1,0 +1,70 @@
+import { z } from "zod";
+import {
+  buildingSchema,
+  rodCapacityKn,
+  rodKnPerMicrostrain,
+  windLoadKnPerM,
+} from "../../analytics/models/clt-building/building.ts";
+import { evenSteps } from "../../analytics/models/numerics.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import { convert } from "../../core/units.ts";
+import type { Random } from "./random.ts";
+import { allMeasuring, mapScan, parametersOf, responses, type Script, type Story } from "./script.ts";
+
+const LENGTH_S = 180;
+
+const secondsAt = (rateHz: number): number[] => evenSteps(0, LENGTH_S, LENGTH_S * rateHz);
+
+/** A gusty wind that rises to a storm. Half-way the joints work loose, and the building sways half as much again. */
+export const buildingInStorm: Script = ({ rig, model, random }) => {
+  const rateHz = 10;
+  const building = parametersOf(buildingSchema, rig);
+  const { rod, windWidth = 1 } = building;
+  let gust = 0;
+  const scans = secondsAt(rateHz).map((s) => {
+    gust = 0.95 * gust + 0.02 * random.normal();
+    const strength = 0.1 + 0.75 * (s / LENGTH_S) ** 3;
+    const load = model.load.fullScale * strength * (1 + gust) ** 2;
+    const rodKn = rod ? (1.25 * rodCapacityKn(rod) * load) / model.load.fullScale : 0;
+    return {
+      ...responses(model, load, s < LENGTH_S / 2 ? 0.95 : 1.45),
+      ...allMeasuring(model, "wind-speed", Math.sqrt(load / windLoadKnPerM(building, 1))),
+      ...allMeasuring(model, "wind-pressure", convert(load / windWidth, "kPa", "MPa")),
+      ...allMeasuring(model, "rod-force", rodKn),
+      ...allMeasuring(model, "rod-strain", rod ? rodKn / rodKnPerMicrostrain(rod) : 0),
+    };
+  });
+  return { rateHz, scans };
+};
+
+/** A whole service life, told by the rig's `time` channel. The column creeps ever more than the code says. */
+export const creepingColumn: Script = ({ model }) => {
+  const rateHz = 10;
+  const scans = secondsAt(rateHz).map((s) => {
+    const years = model.load.fullScale * (s / LENGTH_S) ** 2;
+    return {
+      ...mapScan(responses(model, years), (value) => value * (1 + 2 * (s / LENGTH_S) ** 3)),
+      ...allMeasuring(model, "time", convert(years, "years", "s")),
+    };
+  });
+  return { rateHz, scans };
+};
+
+const bandSchema = z.object({ rule: z.literal("frequency"), band: z.tuple([z.number(), z.number()]) });
+
+/** A deck that walkers keep swinging in its first mode, which drops by a tenth; a crowd comes at the end. */
+export function swayingDeck(rig: RecordedRig, random: Random): Story {
+  const rateHz = 100;
+  const [low, high] = rig.alerts.map((alert) => bandSchema.safeParse(alert).data?.band).find(Boolean) ?? [
+    1, 10,
+  ];
+  const channels = rig.channels.filter(({ quantity }) => quantity === "acceleration");
+  let angle = 0;
+  const scans = secondsAt(rateHz).map((s) => {
+    angle += (2 * Math.PI * Math.sqrt(low * high) * (s < 0.6 * LENGTH_S ? 1 : 0.9)) / rateHz;
+    const amplitude = 0.25 + 0.1 * Math.sin(s / 3) + 0.6 * Math.exp(-(((s - 0.9 * LENGTH_S) / 5) ** 2));
+    const acceleration = amplitude * Math.sin(angle) + 0.02 * random.normal();
+    return Object.fromEntries(channels.map(({ id, unit }) => [id, convert(acceleration, "m/s²", unit)]));
+  });
+  return { rateHz, scans };
+}
