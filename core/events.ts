@@ -39,6 +39,8 @@ export const eventSchema = z.discriminatedUnion("type", [
   }),
   /** Scans were lost between `fromUs` and `timeUs`. `scans` is null where the device has no counter. */
   event("gap", { device: text, cause: text, fromUs: z.number(), scans: z.number().nullable() }),
+  /** What a device sent that was not a scan since the last such event, counted by reason. */
+  event("rejected", { device: text, counts: z.record(text, z.number()), example: text.optional() }),
   event("clock-step", { byUs: z.number(), cause: text }),
   event("note", { text }),
   event("test-started", { details: z.record(text, text) }),

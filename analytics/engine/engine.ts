@@ -14,6 +14,8 @@ export interface EngineState {
   rig?: RecordedRig;
   scans: number;
   asOfUs: number | null;
+  /** The time of each device's last scan. */
+  lastScanUs: Record<string, number>;
   merge: MergeState;
   /** Each step's state, by its id and settings. */
   steps: Record<string, unknown>;
@@ -35,13 +37,14 @@ export class Engine {
 
   constructor(options: EngineOptions, state?: EngineState) {
     this.#options = options;
-    this.state = state ?? { scans: 0, asOfUs: null, merge: startMerge(), steps: {} };
+    this.state = state ?? { scans: 0, asOfUs: null, lastScanUs: {}, merge: startMerge(), steps: {} };
     if (this.state.rig) this.#configure(this.state.rig);
   }
 
   /** The findings that this entry reveals. The engine may keep a block's arrays, so do not reuse them. */
   push(entry: Entry): Finding[] {
-    return "block" in entry ? this.#block(entry.block) : this.#event(entry.event);
+    if ("block" in entry) return this.#block(entry.block);
+    return "event" in entry ? this.#event(entry.event) : [];
   }
 
   summary(): Summary {
@@ -71,6 +74,7 @@ export class Engine {
   #block(received: Block): Finding[] {
     const { rig, merge } = this.state;
     if (!rig || received.timeUs.length === 0) return [];
+    this.state.lastScanUs[received.device] = lastTimeUs(received);
     const block = alignDelays(merge.histories, rig.channels, received);
     if (rig.devices.length <= 1) return this.#frame(frameOf(block, {}));
     merge.waiting[block.device] ??= [];
@@ -85,6 +89,8 @@ export class Engine {
       case "alert":
         return [];
       case "gap": {
+        // Scans that a full disk kept out of the recording may still have reached a live fold.
+        if (event.fromUs < this.state.lastScanUs[event.device]) return [];
         delete this.state.merge.histories[event.device];
         this.state.merge.resumedUs[event.device] ??= [];
         if ((this.state.rig?.devices.length ?? 0) > 1)

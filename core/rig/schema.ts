@@ -2,10 +2,12 @@ import { z } from "zod";
 import { ruleBaseSchema } from "../alerts/rule.ts";
 import type { Input } from "../block.ts";
 import { type Channel, channelSchema } from "./channel.ts";
+import { dashboardSchema } from "./dashboard.ts";
 import { deviceBaseSchema, type Trip, tripSchema } from "./device.ts";
 import { fatigueSchema } from "./fatigue.ts";
 import { idSchema } from "./id.ts";
 import { outputsSchema } from "./outputs.ts";
+import { recordingSchema } from "./recording.ts";
 
 export const RIG_VERSION = 1;
 export const MAX_CHANNELS = 1024;
@@ -32,7 +34,11 @@ export const recordedRigSchema = z.object({
 
 export type RecordedRig = z.infer<typeof recordedRigSchema>;
 
-const siteShape = { outputs: outputsSchema.default({}) };
+const siteShape = {
+  outputs: outputsSchema.default({}),
+  recording: recordingSchema.prefault({}),
+  dashboard: dashboardSchema.prefault({}),
+};
 
 export type Rig = RecordedRig & z.infer<z.ZodObject<typeof siteShape>>;
 
@@ -97,7 +103,12 @@ export function rigSchema({ drivers, models, rules }: Kinds): z.ZodType<Rig> {
 }
 
 /** The rig without what belongs to its site: addresses of outputs, and any password in a port's URL. */
-export function recordedRig({ outputs: _, ...rig }: Rig): RecordedRig {
+export function recordedRig({
+  outputs: _outputs,
+  recording: _recording,
+  dashboard: _dashboard,
+  ...rig
+}: Rig): RecordedRig {
   const devices = rig.devices.map((device) =>
     device.port ? { ...device, port: device.port.replace(/\/\/[^/]*@/, "//") } : device,
   );

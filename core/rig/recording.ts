@@ -1,0 +1,10 @@
+import { z } from "zod";
+import { positiveMeasure } from "../quantities.ts";
+
+export const recordingSchema = z.strictObject({
+  /** A new file starts at this size or age, whichever comes first. The files still read as one test. */
+  fileSizeMiB: z.number().positive().default(1024),
+  fileAge: positiveMeasure("days").default(30),
+});
+
+export type RecordingSettings = z.infer<typeof recordingSchema>;

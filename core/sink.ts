@@ -1,0 +1,27 @@
+import type { Entry } from "./entry.ts";
+import type { RigEvent } from "./events.ts";
+
+/** An output that takes a test's entries. The gateway keeps its cursor, and sends again what fails. */
+export interface Sink {
+  id: string;
+  /** How many sends may await their acknowledgement at once. */
+  window: number;
+  batchValues: number;
+  /** How long live entries may wait to fill a batch. */
+  lingerMs: number;
+  /** Takes only events of this type, in their order. Without it, live entries go before the backlog. */
+  only?: RigEvent["type"];
+  /** Settles once the peer has acknowledged all of them, with the bytes sent. */
+  send(entries: Entry[], context: { test: string; backlog: boolean }): Promise<number>;
+  close(): Promise<void>;
+}
+
+/** A refusal that says when to try again. */
+export class RetryLater extends Error {
+  readonly afterMs: number;
+
+  constructor(message: string, afterMs: number) {
+    super(message);
+    this.afterMs = afterMs;
+  }
+}

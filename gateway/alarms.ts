@@ -1,0 +1,133 @@
+import { alertOn, type Board, type BoardEvent, stateOf, updateBoard } from "../core/alerts/board.ts";
+import type { Condition } from "../core/alerts/condition.ts";
+import { idleLimit, limitKind, limitWatcher } from "../core/alerts/limit.ts";
+import type { Block } from "../core/block.ts";
+import type { RigEvent } from "../core/events.ts";
+import type { Trip } from "../core/rig/device.ts";
+import type { Rig } from "../core/rig/schema.ts";
+import type { Status } from "../core/status.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+
+export interface AlarmsOutlet {
+  event(event: RigEvent): void;
+  trip(trip: Trip, tripped: boolean): void;
+}
+
+/** Keeps every alert's life cycle, tests the limits on scans as they arrive, and opens the trips. */
+export class Alarms {
+  readonly #rig: Rig;
+  readonly #state: Pick<Checkpoint, "alerts" | "tripped">;
+  readonly #outlet: AlarmsOutlet;
+  readonly #limits: ((block: Block) => void)[];
+
+  /** `state` is changed in place. */
+  constructor(rig: Rig, state: Pick<Checkpoint, "alerts" | "tripped">, outlet: AlarmsOutlet) {
+    this.#rig = rig;
+    this.#state = state;
+    this.#outlet = outlet;
+    this.#limits = rig.alerts
+      .filter(({ rule }) => rule === limitKind.id)
+      .map((rule) => {
+        const settings = { ...rule, ...limitKind.schema.loose().parse(rule) } as Parameters<
+          typeof limitWatcher
+        >[0];
+        const watch = limitWatcher(settings, rig);
+        const limit = idleLimit();
+        limit.gate.active = alertOn(state.alerts, rule.id)?.active ?? false;
+        return ({ channels, timeUs }) => {
+          const column = channels[settings.channel];
+          if (column) watch(limit, column.values, timeUs, (condition, atUs) => this.report(condition, atUs));
+        };
+      });
+  }
+
+  get board(): Board {
+    return this.#state.alerts;
+  }
+
+  get hasLimits(): boolean {
+    return this.#limits.length > 0;
+  }
+
+  watch(block: Block): void {
+    for (const test of this.#limits) test(block);
+  }
+
+  /** Takes how a condition stands. Only a change is logged, so it can be told again and again. */
+  report(condition: Condition, timeUs: number): void {
+    const alert = alertOn(this.board, condition.id);
+    if (
+      condition.active
+        ? alert?.active && alert.level === condition.level && !isNews(alert, condition)
+        : !alert?.active
+    ) {
+      return;
+    }
+    const trip =
+      condition.active && alert?.shelvedUntilUs === undefined ? this.#tripOf(condition.id) : undefined;
+    if (trip) this.setTrip(trip, true, { timeUs, cause: condition.message });
+    this.apply({ type: "alert", timeUs, condition });
+  }
+
+  apply(event: BoardEvent): void {
+    updateBoard(this.board, event);
+    this.#outlet.event(event);
+    const alert = event.type === "alert-action" ? alertOn(this.board, event.alert) : undefined;
+    const trip =
+      alert?.active && event.type === "alert-action" && event.action === "unshelve" && this.#tripOf(alert.id);
+    if (trip) this.setTrip(trip, true, { timeUs: event.timeUs, cause: alert.message });
+  }
+
+  isTripped({ id }: Trip): boolean {
+    return this.#state.tripped.includes(id);
+  }
+
+  /** A trip stays open until an operator resets it, across restarts too. */
+  setTrip(
+    trip: Trip,
+    tripped: boolean,
+    details: { timeUs: number; cause: string; by?: string; command?: string },
+  ): RigEvent {
+    const event: RigEvent = { type: "trip", output: trip.id, tripped, ...details };
+    if (tripped === this.isTripped(trip)) return event;
+    this.#outlet.trip(trip, tripped);
+    this.#state.tripped = tripped
+      ? [...this.#state.tripped, trip.id]
+      : this.#state.tripped.filter((id) => id !== trip.id);
+    this.#outlet.event(event);
+    return event;
+  }
+
+  /** The raised alerts that hold a trip open. */
+  holding(trip: Trip): string[] {
+    const alerts = Object.values(this.board).filter(
+      (alert) => alert.active && alert.shelvedUntilUs === undefined,
+    );
+    return alerts.filter(({ id }) => this.#tripOf(id) === trip).map(({ id }) => id);
+  }
+
+  /** Ends the shelving that has run out. */
+  tick(timeUs: number): void {
+    for (const { id, shelvedUntilUs } of Object.values(this.board)) {
+      if (shelvedUntilUs === undefined || shelvedUntilUs > timeUs) continue;
+      this.apply({ type: "alert-action", timeUs, alert: id, action: "unshelve", note: "The time ran out" });
+    }
+  }
+
+  status(): Pick<Status, "alerts" | "trips"> {
+    return {
+      alerts: Object.values(this.board).map((alert) => ({ ...alert, state: stateOf(alert) })),
+      trips: this.#rig.trips.map((trip) => ({ id: trip.id, tripped: this.isTripped(trip) })),
+    };
+  }
+
+  /** A rule that watches several things names each alert `rule:thing`. */
+  #tripOf(alertId: string): Trip | undefined {
+    const rule = this.#rig.alerts.find(({ id }) => id === alertId.split(":")[0]);
+    return this.#rig.trips.find(({ id }) => id === rule?.trip);
+  }
+}
+
+/** A structure's next stage is news at the same level. A system alert's changing figures are not. */
+const isNews = (standing: Condition, now: Condition): boolean =>
+  now.category === "structural" && now.message !== standing.message;

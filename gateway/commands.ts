@@ -1,0 +1,99 @@
+import { alertOn } from "../core/alerts/board.ts";
+import type { Command, CommandOf } from "../core/commands.ts";
+import { InputError } from "../core/errors.ts";
+import type { RigEvent } from "../core/events.ts";
+import { suggest } from "../core/rig/messages.ts";
+import type { Rig } from "../core/rig/schema.ts";
+import type { Status } from "../core/status.ts";
+import type { Alarms } from "./alarms.ts";
+import type { Journal } from "./journal.ts";
+
+export interface CommandContext {
+  rig: Rig;
+  journal: Journal;
+  alarms: Alarms;
+  status: Status;
+}
+
+type Stamp = { timeUs: number; by?: string; command?: string };
+
+function refuse(cause: string, fix?: string): never {
+  throw new InputError("command-refused", { cause, fix });
+}
+
+function find<Item extends { id: string }>(items: readonly Item[], id: string, what: string): Item {
+  const ids = items.map((item) => item.id);
+  return (
+    items[ids.indexOf(id)] ??
+    refuse(`There is no ${what} "${id}"`, ids.length > 0 ? suggest(id, ids) : undefined)
+  );
+}
+
+function zeroOffsets({ channels, value }: CommandOf<"zero">, { rig, journal, status }: CommandContext) {
+  const ids =
+    channels ?? rig.channels.filter(({ quantity }) => quantity !== "temperature").map(({ id }) => id);
+  const offsets: Record<string, number> = {};
+  for (const id of ids) {
+    const { device } = find(rig.channels, id, "channel");
+    const reading = find(status.channels, id, "channel").value;
+    if (reading === null || find(status.devices, device, "device").state !== "streaming") {
+      refuse(
+        `Channel "${id}" has no good reading now, so nothing was zeroed`,
+        "Check its sensor, or name the other channels",
+      );
+    }
+    offsets[id] = (journal.calibration.zeros[id] ?? 0) + reading - value;
+  }
+  return offsets;
+}
+
+function actOnAlert(command: CommandOf<"alert-action">, stamp: Stamp, { alarms }: CommandContext): RigEvent {
+  const { alert: id, action, note, untilUs } = command;
+  const alert = alertOn(alarms.board, id) ?? refuse(`Alert "${id}" is not raised`);
+  if (action === "reset" && alert.active)
+    refuse(`The condition of "${id}" still holds`, "Acknowledge or shelve it");
+  if (action === "shelve" && !(untilUs && untilUs > stamp.timeUs)) {
+    refuse("Shelving needs an end in the future", "Give untilUs");
+  }
+  const event = { type: "alert-action" as const, ...stamp, alert: id, action, note, untilUs };
+  alarms.apply(event);
+  return event;
+}
+
+function resetTrip(
+  { output }: CommandOf<"reset-trip">,
+  stamp: Stamp,
+  { rig, alarms }: CommandContext,
+): RigEvent {
+  const trip = find(rig.trips, output, "trip");
+  const [holder] = alarms.holding(trip);
+  if (holder) refuse(`Alert "${holder}" still holds this trip open`, "Clear its cause, or shelve it");
+  return alarms.setTrip(trip, false, { ...stamp, cause: "reset by an operator" });
+}
+
+/** Carries a command out, and gives the event that it logged. */
+export function carryOut(command: Command, context: CommandContext): RigEvent {
+  const stamp: Stamp = { timeUs: context.status.timeUs, by: command.by, command: command.id };
+  const logged = (event: RigEvent): RigEvent => {
+    context.journal.addEvent(event);
+    return event;
+  };
+  switch (command.type) {
+    case "zero":
+      return logged({ type: "zero", ...stamp, offsets: zeroOffsets(command, context) });
+    case "calibration": {
+      const { id: channel } = find(context.rig.channels, command.channel, "channel");
+      return logged({ type: "calibration", ...stamp, channel, scale: command.scale, offset: command.offset });
+    }
+    case "note":
+      return logged({ type: "note", ...stamp, text: command.text });
+    case "start-test":
+      return logged({ type: "test-started", ...stamp, details: command.details });
+    case "end-test":
+      return logged({ type: "test-ended", ...stamp });
+    case "alert-action":
+      return actOnAlert(command, stamp, context);
+    case "reset-trip":
+      return resetTrip(command, stamp, context);
+  }
+}

@@ -1,0 +1,63 @@
+import type { ScanDetails } from "../device/driver.ts";
+import { MAX_SKEW_US } from "./device-clock.ts";
+
+/** How one scan follows the one before. */
+export interface Succession {
+  /** Scans lost between the two, or null where that cannot be known. */
+  lost: number | null;
+  /** The device's counter or clock started again. */
+  restarted: boolean;
+}
+
+const UNBROKEN: Succession = { lost: 0, restarted: false };
+const UNKNOWN: Succession = { lost: null, restarted: false };
+const RESTARTED: Succession = { lost: null, restarted: true };
+
+// A fall is a wrap only if the step round the end is about as small as any other step.
+const WRAP_STEPS = 1000;
+
+const stepRound = (from: number, to: number, modulus?: number): number =>
+  to >= from || modulus === undefined ? to - from : to - from + modulus;
+
+/** Follows a device's counter and clock through wraps and resets. */
+export class Continuity {
+  /** The device's clock with its wraps undone. */
+  deviceUs = 0;
+  #counter?: number;
+  #timeUs?: number;
+  #periodUs = 0;
+
+  /** `awayUs` is how long we heard nothing. After an interruption, the device must show that it kept going. */
+  follow(details: ScanDetails | undefined, awayUs: number, interrupted: boolean): Succession {
+    const [lastCounter, lastTimeUs] = [this.#counter, this.#timeUs];
+    const counter = details?.counter;
+    const timeUs = details?.timeUs;
+    this.#counter = counter;
+    this.#timeUs = timeUs;
+
+    let elapsedUs: number | undefined;
+    if (timeUs !== undefined && lastTimeUs !== undefined) {
+      elapsedUs = stepRound(lastTimeUs, timeUs, details?.timeModulusUs);
+      const slackUs = MAX_SKEW_US + 0.03 * awayUs + WRAP_STEPS * this.#periodUs;
+      if (timeUs < lastTimeUs && !(elapsedUs >= 0 && elapsedUs <= awayUs + slackUs)) return RESTARTED;
+      if (interrupted && elapsedUs < 0.97 * awayUs - MAX_SKEW_US) return RESTARTED;
+      this.deviceUs += elapsedUs;
+    }
+    if (counter === undefined || lastCounter === undefined) {
+      if (elapsedUs && !interrupted) this.#periodUs = elapsedUs;
+      return UNKNOWN;
+    }
+
+    const modulus = details?.counterModulus;
+    let steps = stepRound(lastCounter, counter, modulus);
+    if (elapsedUs !== undefined && modulus !== undefined && this.#periodUs > 0) {
+      // A short counter may have gone round several times, which only the clock can tell.
+      steps += modulus * Math.max(0, Math.round((elapsedUs / this.#periodUs - steps) / modulus));
+    }
+    const plausible = elapsedUs !== undefined || steps <= Math.min(WRAP_STEPS, (modulus ?? 0) / 2);
+    if (counter < lastCounter && !(steps > 0 && plausible)) return RESTARTED;
+    if (steps > 1) return { lost: steps - 1, restarted: false };
+    if (elapsedUs) this.#periodUs = elapsedUs;
+    return UNBROKEN;
+  }
+}

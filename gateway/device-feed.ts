@@ -1,0 +1,218 @@
+import type { Input, RawBlock } from "../core/block.ts";
+import type { RigEvent } from "../core/events.ts";
+import type { Device } from "../core/rig/device.ts";
+import type { RecordedRig } from "../core/rig/schema.ts";
+import type { DeviceStatus } from "../core/status.ts";
+import type { ScanDetails, ScanSink } from "../device/driver.ts";
+import { Continuity, type Succession } from "./continuity.ts";
+import { flagQuality } from "./quality.ts";
+import { ScanBuffer } from "./scan-buffer.ts";
+import { Stamper } from "./stamper.ts";
+
+const LEAST_TIMEOUT_US = 5e6;
+const FIRST_TIMEOUT_US = 60e6;
+const TIMEOUT_PERIODS = 10;
+const REJECTS_EVERY_US = 10e6;
+const MAX_REASONS = 20;
+
+/** What a device's numbering goes on from after a restart. */
+export interface DeviceTally {
+  scans: number;
+  lastScanUs: number | null;
+  gaps: number;
+  rejected: Record<string, number>;
+}
+
+export interface FeedOutlet {
+  scans(block: RawBlock): void;
+  event(event: RigEvent): void;
+}
+
+interface Break extends Succession {
+  row: number;
+  cause: string;
+}
+
+/** Takes one device's scans from its driver, stamps and numbers them, and accounts for every loss. */
+export class DeviceFeed implements ScanSink {
+  readonly settings: Device;
+  readonly inputs: Input[];
+  readonly tally: DeviceTally;
+  readonly #outlet: FeedOutlet;
+  readonly #buffer: ScanBuffer;
+  readonly #stamper: Stamper;
+  readonly #continuity = new Continuity();
+  #state: DeviceStatus["state"] = "absent";
+  #detail?: string;
+  /** When the last scan arrived, or the port opened. */
+  #heardUs = 0;
+  #lastArrivalUs = 0;
+  #readUs = 0;
+  #breaks: Break[] = [];
+  /** Why scans may be missing before the next one. */
+  #interruption?: string;
+  #unreported?: { counts: Record<string, number>; example?: string };
+  #reportedUs = 0;
+
+  constructor(settings: Device, rig: RecordedRig, tally: DeviceTally, outlet: FeedOutlet) {
+    this.settings = settings;
+    this.inputs = [
+      ...new Set(rig.channels.filter(({ device }) => device === settings.id).map(({ input }) => input)),
+    ];
+    this.tally = tally;
+    this.#outlet = outlet;
+    this.#buffer = new ScanBuffer(this.inputs.length);
+    this.#stamper = new Stamper(settings, tally.lastScanUs);
+  }
+
+  /** How long the device may be quiet. */
+  get timeoutUs(): number {
+    const { timeout, rate } = this.settings;
+    if (timeout) return timeout * 1e6;
+    const periodUs = this.#stamper.periodUs ?? (rate && 1e6 / rate);
+    return periodUs ? Math.max(LEAST_TIMEOUT_US, TIMEOUT_PERIODS * periodUs) : FIRST_TIMEOUT_US;
+  }
+
+  /** Runs one call of the driver, and stamps the scans that it gives as having arrived at `nowUs`. */
+  during(nowUs: number, call: () => void): void {
+    this.#readUs = nowUs;
+    try {
+      call();
+    } finally {
+      if (this.#buffer.length > 0) this.#deliver(nowUs);
+    }
+  }
+
+  scan(values: ArrayLike<number>, details?: ScanDetails): void {
+    const row = this.#buffer.length;
+    if (details || this.#interruption) {
+      const awayUs = row === 0 ? this.#readUs - this.#lastArrivalUs : 0;
+      const next = this.#continuity.follow(details, awayUs, this.#interruption !== undefined);
+      if (next.restarted || next.lost || (this.#interruption && next.lost === null)) {
+        const cause =
+          this.#interruption ??
+          (next.restarted ? "the device started again" : "frames were lost on the link");
+        this.#breaks.push({ ...next, row, cause });
+      }
+      this.#interruption = undefined;
+    }
+    this.#buffer.add(
+      details?.timeUs === undefined ? Number.NaN : this.#continuity.deviceUs,
+      values,
+      details?.flags,
+    );
+  }
+
+  reject(reason: string, text?: string): void {
+    const { rejected } = this.tally;
+    const key = reason in rejected || Object.keys(rejected).length < MAX_REASONS ? reason : "other";
+    rejected[key] = (rejected[key] ?? 0) + 1;
+    this.#unreported ??= { counts: {}, example: text?.slice(0, 120) };
+    this.#unreported.counts[key] = (this.#unreported.counts[key] ?? 0) + 1;
+  }
+
+  lost(cause: string): void {
+    this.#interruption ??= cause;
+  }
+
+  /** The gateway's clock jumped, so the device's must be tied to it afresh. */
+  clockStepped(cause: string): void {
+    this.lost(cause);
+    this.#stamper.restart();
+  }
+
+  opened(nowUs: number): void {
+    this.#heardUs = nowUs;
+    this.#enter("waiting", nowUs);
+  }
+
+  closed(nowUs: number, detail: string): void {
+    if (this.#lastArrivalUs > 0) this.lost("the port was lost");
+    this.#enter("absent", nowUs, detail);
+  }
+
+  /** Notices silence, and logs the rejects now and then. */
+  tick(nowUs: number): void {
+    const listening = this.#state === "streaming" || this.#state === "waiting";
+    if (listening && nowUs - this.#heardUs > this.timeoutUs) {
+      if (this.#state === "streaming") this.lost("the device was silent");
+      this.#enter("silent", nowUs);
+    }
+    if (nowUs - this.#reportedUs >= REJECTS_EVERY_US) this.reportRejects(nowUs);
+  }
+
+  reportRejects(nowUs: number): void {
+    if (!this.#unreported) return;
+    this.#outlet.event({ type: "rejected", timeUs: nowUs, device: this.settings.id, ...this.#unreported });
+    this.#unreported = undefined;
+    this.#reportedUs = nowUs;
+  }
+
+  status(): DeviceStatus {
+    const { periodUs, source, driftPpm } = this.#stamper;
+    const rateHz = this.#state === "streaming" && periodUs ? 1e6 / periodUs : null;
+    const { id } = this.settings;
+    return {
+      id,
+      state: this.#state,
+      detail: this.#detail,
+      ...this.tally,
+      rateHz,
+      timeSource: source,
+      driftPpm,
+    };
+  }
+
+  #enter(state: DeviceStatus["state"], timeUs: number, detail?: string): void {
+    if (state === this.#state && detail === this.#detail) return;
+    const news = state !== "streaming" || this.#state === "silent";
+    [this.#state, this.#detail] = [state, detail];
+    const logged = state === "waiting" || state === "streaming" ? "connected" : state;
+    if (news) this.#outlet.event({ type: "device", timeUs, device: this.settings.id, state: logged, detail });
+  }
+
+  #deliver(nowUs: number): void {
+    const { length } = this.#buffer;
+    const breaks = this.#breaks;
+    this.#breaks = [];
+    this.#heardUs = nowUs;
+    this.#lastArrivalUs = nowUs;
+    this.#enter("streaming", nowUs);
+    const runs = breaks[0]?.row === 0 ? breaks : [undefined, ...breaks];
+    for (const [index, start] of runs.entries()) {
+      const to = runs[index + 1]?.row ?? length;
+      const { timeUs, columns } = this.#buffer.columns(start?.row ?? 0, to);
+      if (start?.lost) this.#stamper.skip(start.lost);
+      else if (start?.restarted || (start && this.#stamper.source !== "device")) this.#stamper.restart();
+      this.#stamper.stamp(timeUs, nowUs, length - to);
+
+      const { tally, inputs } = this;
+      const device = this.settings.id;
+      if (start && tally.lastScanUs !== null) {
+        tally.gaps++;
+        const { cause, lost } = start;
+        this.#outlet.event({
+          type: "gap",
+          timeUs: timeUs[0],
+          device,
+          cause,
+          fromUs: tally.lastScanUs,
+          scans: lost,
+        });
+      }
+      const block = {
+        device,
+        firstScan: tally.scans,
+        timeUs,
+        timeSource: this.#stamper.source,
+        inputs,
+        columns,
+      };
+      flagQuality(block);
+      tally.scans += timeUs.length;
+      tally.lastScanUs = this.#stamper.lastUs;
+      this.#outlet.scans(block);
+    }
+    this.#buffer.clear();
+  }
+}

@@ -1,0 +1,172 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../../core/errors.ts";
+import type { Trip } from "../../core/rig/device.ts";
+import type { Driver, DriverKind } from "../../device/driver.ts";
+import { SETTLE_US } from "../../device/text/lines.ts";
+import type { DeviceFeed } from "../device-feed.ts";
+import type { Connection, OpenPort } from "./port.ts";
+
+const RETRY_MS = 250;
+// Opening a port resets an Arduino, so a quiet one is given time, and twice as much after each try.
+const LEAST_REOPEN_US = 30e6;
+const LONGEST_REOPEN_US = 3600e6;
+
+export interface SessionOptions {
+  kind: DriverKind;
+  /** The devices that share this port. */
+  feeds: DeviceFeed[];
+  trips: Trip[];
+  isTripped(trip: Trip): boolean;
+  openPort: OpenPort;
+  nowUs(): number;
+}
+
+/** Keeps one port open, and runs its driver. The port may be absent at the start, or go and come back. */
+export class PortSession {
+  readonly #options: SessionOptions;
+  #link?: { connection: Connection; driver?: Driver };
+  #opening?: Promise<void>;
+  #retry?: NodeJS.Timeout;
+  #wake?: NodeJS.Timeout;
+  #stopped = false;
+  #heardUs = 0;
+  #patienceUs = LEAST_REOPEN_US;
+  #inDriver = false;
+  #deferred: (() => void)[] = [];
+
+  constructor(options: SessionOptions) {
+    this.#options = options;
+  }
+
+  /** Settles after the first try, once a line that starts now would be read whole. */
+  async start(): Promise<void> {
+    this.#opening = this.#open();
+    await this.#opening;
+    if (this.#link) await sleep(SETTLE_US / 1000 + 5);
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    clearTimeout(this.#retry);
+    await this.#opening;
+    await this.#close();
+  }
+
+  /** Reopens a port that has sent no byte for long: an adapter or a network link can die unannounced. */
+  tick(nowUs: number): void {
+    const limitUs = Math.max(this.#patienceUs, ...this.#options.feeds.map(({ timeoutUs }) => 2 * timeoutUs));
+    if (!this.#link || nowUs - this.#heardUs <= limitUs) return;
+    this.#patienceUs = Math.min(2 * limitUs, LONGEST_REOPEN_US);
+    this.#lose("It was reopened after a long silence");
+  }
+
+  trip(trip: Trip, tripped: boolean): void {
+    if (this.#options.trips.includes(trip))
+      this.drive((driver, nowUs) => driver.trip?.(trip, tripped, nowUs));
+  }
+
+  /** Calls the driver, if the port is open, and passes on the scans that it gives. */
+  drive(call: (driver: Driver, nowUs: number) => void): void {
+    const driver = this.#link?.driver;
+    if (driver) this.#guarded((nowUs) => call(driver, nowUs));
+  }
+
+  #guarded(call: (nowUs: number) => void): void {
+    // A scan can trip an output of its own device, before the call that gave it has returned.
+    if (this.#inDriver) {
+      this.#deferred.push(() => this.#guarded(call));
+      return;
+    }
+    const nowUs = this.#options.nowUs();
+    const nested = this.#options.feeds.reduce(
+      (inner: () => void, feed) => () => feed.during(nowUs, inner),
+      () => call(nowUs),
+    );
+    this.#inDriver = true;
+    try {
+      nested();
+    } catch (error) {
+      this.#lose(`Its driver failed: ${messageOf(error)}`);
+    } finally {
+      this.#inDriver = false;
+    }
+    this.#deferred.shift()?.();
+  }
+
+  async #open(): Promise<void> {
+    const { kind, feeds, openPort, nowUs } = this.#options;
+    const { settings } = feeds[0];
+    const line = {
+      ...kind.line,
+      baud: settings.baud ?? kind.line.baud,
+      framing: settings.framing ?? kind.line.framing,
+    };
+    let connection: Connection | undefined;
+    const isCurrent = (): boolean => connection !== undefined && this.#link?.connection === connection;
+    try {
+      connection = await openPort(settings, line, {
+        bytes: (bytes) => {
+          if (!isCurrent()) return;
+          this.#patienceUs = LEAST_REOPEN_US;
+          this.drive((driver, atUs) => {
+            this.#heardUs = atUs;
+            driver.receive(bytes, atUs);
+          });
+        },
+        lost: (error) => {
+          if (isCurrent()) this.#lose(`${settings.port} was lost: ${error.message}`);
+        },
+      });
+    } catch (error) {
+      this.#absent(messageOf(error));
+      return;
+    }
+    this.#heardUs = nowUs();
+    for (const feed of feeds) feed.opened(this.#heardUs);
+    this.#connect(connection);
+  }
+
+  #connect(connection: Connection): void {
+    const { kind, feeds, trips, isTripped, nowUs } = this.#options;
+    const link: { connection: Connection; driver?: Driver } = { connection };
+    this.#link = link;
+    const devices = feeds.map((sink) => {
+      const { settings, inputs } = sink;
+      return { settings, inputs, sink, trips: trips.filter(({ device }) => device === settings.id) };
+    });
+    const wakeAt = (timeUs: number): void => {
+      clearTimeout(this.#wake);
+      const wake = (): void => {
+        // Timers can fire a little early.
+        if (nowUs() < timeUs) wakeAt(timeUs);
+        else this.drive((driver, atUs) => driver.wake?.(atUs));
+      };
+      if (this.#link === link)
+        this.#wake = setTimeout(wake, Math.min(2 ** 31 - 1, Math.ceil((timeUs - nowUs()) / 1000)));
+    };
+    this.#guarded((atUs) => {
+      link.driver = kind.connect(devices, { send: (bytes) => connection.write(bytes), wakeAt }, atUs);
+    });
+    for (const trip of trips) this.trip(trip, isTripped(trip));
+  }
+
+  #lose(detail: string): void {
+    this.#opening = this.#close().then(() => this.#absent(detail));
+  }
+
+  #absent(detail: string): void {
+    if (this.#stopped) return;
+    for (const feed of this.#options.feeds) feed.closed(this.#options.nowUs(), detail);
+    clearTimeout(this.#retry);
+    this.#retry = setTimeout(() => {
+      this.#opening = this.#open();
+    }, RETRY_MS);
+  }
+
+  async #close(): Promise<void> {
+    const link = this.#link;
+    this.#link = undefined;
+    clearTimeout(this.#wake);
+    await link?.connection.close();
+  }
+}

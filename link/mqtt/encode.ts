@@ -1,0 +1,58 @@
+import type { Block } from "../../core/block.ts";
+import type { Entry } from "../../core/entry.ts";
+import { TextBuffer } from "../text-buffer.ts";
+import { PAYLOAD_VERSION } from "./topics.ts";
+
+export interface Envelope {
+  test: string;
+  /** Left out of real data. */
+  simulated?: true;
+}
+
+const [FIRST_SCAN, NEXT_SCAN, NULL] = ['{"time":', '},{"time":', "null"].map((text) => Buffer.from(text));
+const out = new TextBuffer();
+
+/** An object's JSON with its closing brace left off, for more keys to follow. */
+const opened = (content: object): string => JSON.stringify(content).slice(0, -1);
+
+/** One object a scan, so that Telegraf and Node-RED read it as it is. A bad value is null. */
+function writeBlock({ device, firstScan, timeSource, timeUs, channels }: Block, head: object): void {
+  const flagged = Object.entries(channels).flatMap(([id, { flags }]) => (flags ? [[id, [...flags]]] : []));
+  const flags = flagged.length > 0 ? Object.fromEntries(flagged) : undefined;
+  out.text(`${opened({ ...head, device, firstScan, timeSource, flags })},"scans":[`);
+  const keys = Object.keys(channels).map((id) => Buffer.from(`,${JSON.stringify(id)}:`));
+  const columns = Object.values(channels).map(({ values }) => values);
+  for (let row = 0; row < timeUs.length; row++) {
+    out.bytes(row === 0 ? FIRST_SCAN : NEXT_SCAN);
+    out.whole(timeUs[row]);
+    for (let c = 0; c < columns.length; c++) {
+      out.bytes(keys[c]);
+      if (Number.isNaN(columns[c][row])) out.bytes(NULL);
+      else out.number(columns[c][row]);
+    }
+  }
+  out.text("}]}");
+}
+
+function writeEntry({ number, ...content }: Entry, head: object): void {
+  if ("block" in content) writeBlock(content.block, { ...head, entry: number });
+  else out.text(JSON.stringify({ ...head, entry: number, ...content }));
+}
+
+export const encodeMessage = (content: object): string => JSON.stringify({ v: PAYLOAD_VERSION, ...content });
+
+export function encodeEntry(entry: Entry, envelope: Envelope): Buffer {
+  writeEntry(entry, { v: PAYLOAD_VERSION, ...envelope });
+  return out.take();
+}
+
+/** The answer to a pull: all that the log has from `from` up to `upTo`. */
+export function encodePage(entries: Entry[], envelope: Envelope & { from: number; upTo: number }): Buffer {
+  out.text(`${opened({ v: PAYLOAD_VERSION, ...envelope })},"entries":[`);
+  for (const [index, entry] of entries.entries()) {
+    if (index > 0) out.text(",");
+    writeEntry(entry, {});
+  }
+  out.text("]}");
+  return out.take();
+}
