@@ -1,5 +1,6 @@
 import type { Input, RawBlock } from "../core/block.ts";
 import type { RigEvent } from "../core/events.ts";
+import { measuredChannels } from "../core/rig/channel.ts";
 import type { Device } from "../core/rig/device.ts";
 import type { RecordedRig } from "../core/rig/schema.ts";
 import type { DeviceStatus } from "../core/status.ts";
@@ -56,9 +57,7 @@ export class DeviceFeed implements ScanSink {
 
   constructor(settings: Device, rig: RecordedRig, tally: DeviceTally, outlet: FeedOutlet) {
     this.settings = settings;
-    this.inputs = [
-      ...new Set(rig.channels.filter(({ device }) => device === settings.id).map(({ input }) => input)),
-    ];
+    this.inputs = [...new Set(measuredChannels(rig.channels, settings.id).map(({ input }) => input))];
     this.tally = tally;
     this.#outlet = outlet;
     this.#buffer = new ScanBuffer(this.inputs.length);

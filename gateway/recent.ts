@@ -44,7 +44,9 @@ export class RecentScans {
       const { raws = [], blocks = [] } = byDevice.get(device) ?? {};
       const columns = blocks.flatMap(({ channels }) => channels[id] ?? []);
       const { mean, deviation } = spreadOf(columns);
-      const raw = spreadOf(raws.flatMap((block) => block.columns[block.inputs.indexOf(input)] ?? [])).mean;
+      const raw = spreadOf(
+        raws.flatMap((block) => block.columns[block.inputs.indexOf(input ?? -1)] ?? []),
+      ).mean;
       return { id, value: mean, raw, noise: deviation, flags: columns.at(-1)?.flags?.at(-1) ?? 0 };
     });
   }

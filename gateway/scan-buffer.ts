@@ -34,8 +34,10 @@ export class ScanBuffer {
     for (let c = 0; c < width; c++) {
       const values = all.subarray(c * count, (c + 1) * count);
       for (let i = 0, at = from * width + c; i < count; i++, at += width) values[i] = rows[at];
-      const flags = this.#flagged && Uint8Array.from(values, (_, i) => this.#flags[(from + i) * width + c]);
-      columns.push(flags && flags.some(Boolean) ? { values, flags } : { values });
+      const flags = this.#flagged
+        ? Uint8Array.from(values, (_, i) => this.#flags[(from + i) * width + c])
+        : undefined;
+      columns.push(flags?.some(Boolean) ? { values, flags } : { values });
     }
     return { timeUs: columns[0].values, columns: columns.slice(1) };
   }
