@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Analysis } from "../../core/analysis.ts";
 import { type Command, commandSchema } from "../../core/commands.ts";
 import type { Entry, Page } from "../../core/entry.ts";
@@ -12,6 +13,7 @@ import { analysisSchema, decodeMessage, pullSchema } from "./decode.ts";
 import { type Envelope, encodeEntry, encodeMessage, encodePage } from "./encode.ts";
 import { alertTopic, entryTopic, parseTopic, topic } from "./topics.ts";
 
+const FIRST_TRY_MS = 500;
 const PAGE_VALUES = 6000;
 const MAX_PULLS_A_SECOND = 1000;
 /** Whoever can publish to the broker must not be able to change what the data means, or restart a rig. */
@@ -70,8 +72,9 @@ export class GatewayLink implements Sink {
     });
   }
 
-  get tried(): Promise<void> {
-    return this.#connection.tried;
+  /** Waits a moment for the broker, so that a subscriber sees the test from its first entry on as live. */
+  async firstTry(): Promise<void> {
+    await Promise.race([this.#connection.tried, sleep(FIRST_TRY_MS, undefined, { ref: false })]);
   }
 
   async send(entries: Entry[], { backlog }: { backlog: boolean }): Promise<number> {
