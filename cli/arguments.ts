@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 
 /** A parser for an option's value, which refuses what is not a number from `least` to `most`. */
 export const numberFrom =
@@ -17,3 +17,19 @@ export const wholeNumberFrom =
     if (Number.isInteger(value)) return value;
     throw new InvalidArgumentError("Give a whole number.");
   };
+
+export const portNumber = wholeNumberFrom(0, 65_535);
+
+export const speed = (text: string): number =>
+  text === "max" ? Number.POSITIVE_INFINITY : numberFrom(0.001)(text);
+
+export const withDataFolder = (command: Command, description = "the recording's folder"): Command =>
+  command.option("--data <folder>", description, "creak-data");
+
+export const withBrokerFlags = (command: Command): Command =>
+  command
+    .option("--mqtt <url>", "the broker, such as mqtt://127.0.0.1:1883")
+    .option("--mqtt-user <name>", "the user; the password is read from CREAK_MQTT_PASSWORD")
+    .option("--mqtt-ca <file>", "the certificate authority to trust")
+    .option("--mqtt-cert <file>", "a client certificate")
+    .option("--mqtt-key <file>", "its key");

@@ -1,0 +1,84 @@
+import { type Command, InvalidArgumentError } from "commander";
+import type { AnalyticsFlags } from "../../app/analytics.ts";
+import type { DemoOptions } from "../../app/demo.ts";
+import type { RunningRig, RunOptions } from "../../app/run.ts";
+import { portNumber, speed, wholeNumberFrom, withBrokerFlags, withDataFolder } from "../arguments.ts";
+import { log } from "../output.ts";
+import { aborted, interruption } from "../signals.ts";
+import type { Register } from "./groups.ts";
+
+const withServers = (command: Command): Command =>
+  command
+    .option("--port <number>", "the dashboard's port; 0 picks a free one (default: 8420 if free)", portNumber)
+    .option("--host <address>", "the dashboard's address; any but loopback needs a password")
+    .option("--mqtt-port <number>", "the embedded broker's port (default: 1883 if free)", portNumber);
+
+function greet({ dashboardUrl, brokerUrl }: RunningRig, folder: string): void {
+  console.log(`Dashboard: ${dashboardUrl}`);
+  if (brokerUrl) console.log(`MQTT:      ${brokerUrl}`);
+  console.log(`Recording: ${folder}`);
+}
+
+const rigCommand =
+  (name: string, description: string, analytics: boolean): Register =>
+  (program) =>
+    withServers(withDataFolder(program.command(name)))
+      .description(description)
+      .argument("<rig>", "the rig file")
+      .action(async (file: string, flags: RunOptions) => {
+        const signal = interruption();
+        const [{ loadRig }, { runRig }] = await Promise.all([
+          import("../../app/rig-file.ts"),
+          import("../../app/run.ts"),
+        ]);
+        const running = await runRig(loadRig(file), { ...flags, analytics, log });
+        greet(running, flags.data);
+        await aborted(signal);
+        await running.stop();
+      });
+
+export const run = rigCommand("run", "Record, analyse and show a rig", true);
+
+export const gateway = rigCommand(
+  "gateway",
+  "Record and forward a rig, and leave analysis to `analytics`",
+  false,
+);
+
+function shard(text: string): AnalyticsFlags["shard"] {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError('Give this worker and the number of workers, as in "1/2".');
+}
+
+export const analytics: Register = (program) =>
+  withDataFolder(withBrokerFlags(program.command("analytics")), "where to keep snapshots")
+    .description("Analyse the rigs on a broker, from any machine")
+    .argument("[rig]", "a rig file, to follow only that rig on its broker")
+    .option("--shard <k/n>", "take the k-th of n shares of the rigs", shard)
+    .action(async (file: string | undefined, flags: AnalyticsFlags) => {
+      const signal = interruption();
+      const service = (await import("../../app/analytics.ts")).runAnalytics(file, { ...flags, log });
+      await aborted(signal);
+      await service.stop();
+    });
+
+export const demo: Register = (program) =>
+  withServers(program.command("demo"))
+    .description("Run a simulated test through the whole chain")
+    .argument("[name]", "an example's name, or a rig file", "timber-beam")
+    .option("--data <folder>", "where to record (default: a new temporary folder)")
+    .option("--speed <times>", 'how much faster than life, or "max"', speed, 1)
+    .option("--seed <number>", "draws another specimen", wholeNumberFrom(0), 1)
+    .option("--exit", "stop when the simulated test ends")
+    .action(async (name: string, flags: DemoOptions & { exit?: boolean }) => {
+      const signal = interruption();
+      const running = await (await import("../../app/demo.ts")).runDemo(name, { ...flags, log });
+      console.log(`A simulated test of ${name}. Nothing here is measured. Ctrl-C stops it.`);
+      greet(running, running.folder);
+      await Promise.race([running.played, aborted(signal)]);
+      if (!signal.aborted)
+        log(`The simulated test has ended. "creak analyze ${running.folder}" reads it back.`);
+      if (!flags.exit) await aborted(signal);
+      await running.stop();
+    });

@@ -1,0 +1,61 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { z } from "zod";
+import { describeProblem, InputError, messageOf } from "../../core/errors.ts";
+import { explainIssue, mistakesOf } from "../../core/rig/messages.ts";
+
+const MAX_BODY_BYTES = 65_536;
+
+export class HttpError extends Error {
+  readonly status: number;
+
+  constructor(status: number, message: string) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export function validated<Value>(schema: z.ZodType<Value>, input: unknown): Value {
+  const result = schema.safeParse(input, { error: explainIssue });
+  if (result.success) return result.data;
+  const problems = mistakesOf(result.error).map(({ path, message }) => ({
+    place: z.core.toDotPath(path),
+    cause: message,
+  }));
+  throw new HttpError(400, problems.slice(0, 5).map(describeProblem).join(" "));
+}
+
+export async function readJson(request: IncomingMessage): Promise<unknown> {
+  // A form on another site cannot send this type without the browser asking first.
+  if (!request.headers["content-type"]?.startsWith("application/json")) {
+    throw new HttpError(415, "Send JSON, with the content type application/json.");
+  }
+  const parts: Buffer[] = [];
+  let bytes = 0;
+  for await (const part of request.iterator({ destroyOnReturn: false })) {
+    bytes += part.length;
+    if (bytes > MAX_BODY_BYTES) throw new HttpError(413, `A request may be ${MAX_BODY_BYTES} bytes at most.`);
+    parts.push(part);
+  }
+  try {
+    return JSON.parse(Buffer.concat(parts).toString());
+  } catch (error) {
+    throw new HttpError(400, `This is not JSON: ${messageOf(error)}`);
+  }
+}
+
+export function sendJson(response: ServerResponse, content: unknown, status = 200): void {
+  response
+    .writeHead(status, { "content-type": "application/json; charset=utf-8" })
+    .end(JSON.stringify(content));
+}
+
+export function sendError(response: ServerResponse, error: unknown): void {
+  if (response.headersSent) {
+    response.destroy();
+    return;
+  }
+  const status = error instanceof HttpError ? error.status : error instanceof InputError ? 422 : 500;
+  if (status === 401) response.setHeader("www-authenticate", 'Basic realm="creak", charset="UTF-8"');
+  if (status === 413) response.setHeader("connection", "close");
+  sendJson(response, { error: messageOf(error) }, status);
+}

@@ -1,0 +1,86 @@
+import { once } from "node:events";
+import { readFile } from "node:fs/promises";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { codeOf, InputError } from "../../core/errors.ts";
+import { type Access, guard } from "./guard.ts";
+import { HttpError, sendError, sendJson } from "./http.ts";
+import type { Routes } from "./routes.ts";
+
+export const DASHBOARD_PORT = 8420;
+const MAX_CONNECTIONS = 200;
+
+const ASSETS: Record<string, [file: string, type: string] | undefined> = {
+  "/": ["index.html", "text/html"],
+  "/main.js": ["main.js", "text/javascript"],
+  "/main.css": ["main.css", "text/css"],
+};
+
+const HEADERS = {
+  "content-security-policy":
+    "default-src 'self'; img-src 'self' data: blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  "x-content-type-options": "nosniff",
+  "referrer-policy": "same-origin",
+  "cache-control": "no-store",
+};
+
+export interface Dashboard {
+  url: string;
+  close(): Promise<void>;
+}
+
+export interface DashboardOptions extends Access {
+  /** 0 picks a free one. Without it, the usual port, or a free one if that is taken. */
+  port?: number;
+}
+
+export async function startDashboard(
+  routes: Routes,
+  { port, ...access }: DashboardOptions,
+): Promise<Dashboard> {
+  const admit = guard(access);
+
+  async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
+    const visitor = admit(request);
+    const { pathname, searchParams } = new URL(`http://localhost${request.url}`);
+    const asset = request.method === "GET" && ASSETS[pathname];
+    if (asset) {
+      const content = await readFile(new URL(`../public/${asset[0]}`, import.meta.url));
+      response.writeHead(200, { "content-type": `${asset[1]}; charset=utf-8` }).end(content);
+      return;
+    }
+    const route = routes[`${request.method} ${pathname}`];
+    if (!route) throw new HttpError(404, "There is no such route.");
+    if (request.method !== "GET" && !visitor.mayOperate)
+      throw new HttpError(403, "This needs the operator's password.");
+    const result = await route({ request, response, visitor, query: Object.fromEntries(searchParams) });
+    if (!response.headersSent) sendJson(response, result);
+  }
+
+  const server = createServer((request, response) => {
+    serve(request, response).catch((error) => sendError(response, error));
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  const listen = (at: number): Promise<unknown> => once(server.listen(at, access.host), "listening");
+  try {
+    await listen(port ?? DASHBOARD_PORT);
+  } catch (error) {
+    if (port !== undefined || codeOf(error) !== "EADDRINUSE") {
+      throw new InputError("cannot-listen", {
+        cause: `The dashboard cannot listen on ${access.host}, port ${port ?? DASHBOARD_PORT} (${codeOf(error)})`,
+        fix: "Give another --port or --host; --port 0 picks a free port",
+      });
+    }
+    await listen(0);
+  }
+  const host = /^(0\.0\.0\.0|::)$/.test(access.host) ? "127.0.0.1" : access.host;
+  return {
+    url: `http://${host.includes(":") ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    async close() {
+      const closed = once(server.close(), "close");
+      server.closeAllConnections();
+      await closed;
+    },
+  };
+}
