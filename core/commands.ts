@@ -2,6 +2,8 @@ import { z } from "zod";
 import { alertActionSchema } from "./alerts/condition.ts";
 import { MAX_TEXT_LENGTH } from "./events.ts";
 
+import { sensorSchema } from "./rig/sensor.ts";
+
 const text = z.string().max(MAX_TEXT_LENGTH);
 const name = z.string().min(1).max(200);
 
@@ -22,6 +24,13 @@ export const commandSchema = z.discriminatedUnion("type", [
     channel: name,
     scale: z.number().refine((scale) => scale !== 0, "A scale of 0 would erase the signal"),
     offset: z.number(),
+    sensor: sensorSchema.optional(),
+  }),
+  /** What the instruments of manual devices show, by channel id. */
+  command("reading", {
+    values: z
+      .record(name, z.number())
+      .refine((values) => Object.keys(values).length > 0, "Give at least one channel"),
   }),
   command("note", { text: text.min(1) }),
   command("start-test", {

@@ -42,6 +42,8 @@ export const eventSchema = z.discriminatedUnion("type", [
   /** What a device sent that was not a scan since the last such event, counted by reason. */
   event("rejected", { device: text, counts: z.record(text, z.number()), example: text.optional() }),
   event("clock-step", { byUs: z.number(), cause: text }),
+  /** Readings typed in, by channel id. They are also a scan of their device. */
+  event("reading", { values: z.record(text, z.number()) }),
   event("note", { text }),
   event("test-started", { details: z.record(text, text) }),
   event("test-ended", {}),

@@ -6,6 +6,7 @@ const tallySchema = z.object({
   lastScanUs: z.number().nullable(),
   gaps: z.number(),
   rejected: z.record(z.string(), z.number()),
+  bookmark: z.object({ offset: z.number(), tail: z.string() }).optional(),
 });
 
 const alertSchema = conditionSchema.extend({

@@ -1,17 +1,22 @@
 import { alertOn } from "../core/alerts/board.ts";
+import { zeroFor } from "../core/calibration/calibration.ts";
+import { scalingMistake } from "../core/calibration/sensors.ts";
 import type { Command, CommandOf } from "../core/commands.ts";
 import { InputError } from "../core/errors.ts";
 import type { RigEvent } from "../core/events.ts";
 import { suggest } from "../core/rig/messages.ts";
 import type { Rig } from "../core/rig/schema.ts";
 import type { Status } from "../core/status.ts";
+import { manualDriver } from "../device/manual.ts";
 import type { Alarms } from "./alarms.ts";
+import type { Devices } from "./devices.ts";
 import type { Journal } from "./journal.ts";
 
 export interface CommandContext {
   rig: Rig;
   journal: Journal;
   alarms: Alarms;
+  devices: Devices;
   status: Status;
 }
 
@@ -29,20 +34,44 @@ function find<Item extends { id: string }>(items: readonly Item[], id: string, w
   );
 }
 
+function measured(rig: Rig, id: string) {
+  const channel = find(rig.channels, id, "channel");
+  return channel.input === undefined
+    ? refuse(`"${id}" is derived`, "Name the channels that it reads")
+    : channel;
+}
+
+function typeIn({ values }: CommandOf<"reading">, { rig, devices }: CommandContext): void {
+  const channels = Object.keys(values).map((id) => measured(rig, id));
+  const wired = channels.find(({ device }) => find(rig.devices, device, "device").driver !== manualDriver.id);
+  if (wired)
+    refuse(
+      `"${wired.id}" is read by an instrument`,
+      'Only a device with "driver: manual" takes typed readings',
+    );
+  for (const device of new Set(channels.map((channel) => channel.device))) {
+    const own = channels.filter((channel) => channel.device === device);
+    devices.type(device, new Map(own.map(({ id, input }) => [input, values[id]])));
+  }
+}
+
 function zeroOffsets({ channels, value }: CommandOf<"zero">, { rig, journal, status }: CommandContext) {
   const ids =
-    channels ?? rig.channels.filter(({ quantity }) => quantity !== "temperature").map(({ id }) => id);
+    channels ??
+    rig.channels
+      .filter(({ quantity, input }) => quantity !== "temperature" && input !== undefined)
+      .map(({ id }) => id);
   const offsets: Record<string, number> = {};
   for (const id of ids) {
-    const { device } = find(rig.channels, id, "channel");
+    const channel = measured(rig, id);
     const reading = find(status.channels, id, "channel").value;
-    if (reading === null || find(status.devices, device, "device").state !== "streaming") {
+    if (reading === null || find(status.devices, channel.device, "device").state !== "streaming") {
       refuse(
         `Channel "${id}" has no good reading now, so nothing was zeroed`,
         "Check its sensor, or name the other channels",
       );
     }
-    offsets[id] = (journal.calibration.zeros[id] ?? 0) + reading - value;
+    offsets[id] = zeroFor(journal.calibration, channel, reading, value);
   }
   return offsets;
 }
@@ -82,9 +111,15 @@ export function carryOut(command: Command, context: CommandContext): RigEvent {
     case "zero":
       return logged({ type: "zero", ...stamp, offsets: zeroOffsets(command, context) });
     case "calibration": {
-      const { id: channel } = find(context.rig.channels, command.channel, "channel");
-      return logged({ type: "calibration", ...stamp, channel, scale: command.scale, offset: command.offset });
+      const { channel, scale, offset, sensor } = command;
+      const { unit } = measured(context.rig, channel);
+      const mistake = sensor && scalingMistake(sensor, unit);
+      if (mistake) refuse(mistake);
+      return logged({ type: "calibration", ...stamp, channel, scale, offset, sensor });
     }
+    case "reading":
+      typeIn(command, context);
+      return logged({ type: "reading", ...stamp, values: command.values });
     case "note":
       return logged({ type: "note", ...stamp, text: command.text });
     case "start-test":

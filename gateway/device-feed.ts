@@ -1,12 +1,13 @@
-import type { Input, RawBlock } from "../core/block.ts";
+import { type Input, lastTimeUs, type RawBlock } from "../core/block.ts";
 import type { RigEvent } from "../core/events.ts";
-import { measuredChannels } from "../core/rig/channel.ts";
+import { isUnscaled, measuredChannels } from "../core/rig/channel.ts";
 import type { Device } from "../core/rig/device.ts";
 import type { RecordedRig } from "../core/rig/schema.ts";
 import type { DeviceStatus } from "../core/status.ts";
 import type { ScanDetails, ScanSink } from "../device/driver.ts";
 import { Continuity, type Succession } from "./continuity.ts";
-import { flagQuality } from "./quality.ts";
+import type { Bookmark } from "./ports/port.ts";
+import { QualityWatch } from "./quality.ts";
 import { ScanBuffer } from "./scan-buffer.ts";
 import { Stamper } from "./stamper.ts";
 
@@ -15,6 +16,8 @@ const FIRST_TIMEOUT_US = 60e6;
 const TIMEOUT_PERIODS = 10;
 const REJECTS_EVERY_US = 10e6;
 const MAX_REASONS = 20;
+/** A scan that may be wild waits this long for the next, or three periods if that is longer. */
+const LEAST_HOLD_MS = 100;
 
 /** What a device's numbering goes on from after a restart. */
 export interface DeviceTally {
@@ -22,11 +25,14 @@ export interface DeviceTally {
   lastScanUs: number | null;
   gaps: number;
   rejected: Record<string, number>;
+  bookmark?: Bookmark;
 }
 
 export interface FeedOutlet {
   scans(block: RawBlock): void;
   event(event: RigEvent): void;
+  /** A device opened its trip output by itself. */
+  tripped?(device: string, cause: string): void;
 }
 
 interface Break extends Succession {
@@ -38,7 +44,11 @@ interface Break extends Succession {
 export class DeviceFeed implements ScanSink {
   readonly settings: Device;
   readonly inputs: Input[];
+  readonly units: (string | undefined)[];
   readonly tally: DeviceTally;
+  readonly #pollS?: number;
+  readonly #quality: QualityWatch;
+  #holding?: NodeJS.Timeout;
   readonly #outlet: FeedOutlet;
   readonly #buffer: ScanBuffer;
   readonly #stamper: Stamper;
@@ -55,9 +65,17 @@ export class DeviceFeed implements ScanSink {
   #unreported?: { counts: Record<string, number>; example?: string };
   #reportedUs = 0;
 
-  constructor(settings: Device, rig: RecordedRig, tally: DeviceTally, outlet: FeedOutlet) {
+  constructor(settings: Device, rig: RecordedRig, tally: DeviceTally, outlet: FeedOutlet, pollS?: number) {
     this.settings = settings;
-    this.inputs = [...new Set(measuredChannels(rig.channels, settings.id).map(({ input }) => input))];
+    const channels = measuredChannels(rig.channels, settings.id);
+    this.inputs = [...new Set(channels.map(({ input }) => input))];
+    const readers = this.inputs.map((input) => channels.filter((channel) => channel.input === input));
+    // Channels that share an input share its raw numbers, and so their unit and flags.
+    this.units = readers.map((same) => (same.every(isUnscaled) ? same[0].unit : undefined));
+    this.#quality = new QualityWatch(
+      readers.map((same) => Object.assign({}, ...same.map(({ quality }) => quality))),
+    );
+    this.#pollS = pollS;
     this.tally = tally;
     this.#outlet = outlet;
     this.#buffer = new ScanBuffer(this.inputs.length);
@@ -68,6 +86,8 @@ export class DeviceFeed implements ScanSink {
   get timeoutUs(): number {
     const { timeout, rate } = this.settings;
     if (timeout) return timeout * 1e6;
+    if (this.#pollS)
+      return Math.max(LEAST_TIMEOUT_US, 3e6 * this.#pollS, TIMEOUT_PERIODS * (this.#stamper.periodUs ?? 1e6));
     const periodUs = this.#stamper.periodUs ?? (rate && 1e6 / rate);
     return periodUs ? Math.max(LEAST_TIMEOUT_US, TIMEOUT_PERIODS * periodUs) : FIRST_TIMEOUT_US;
   }
@@ -114,6 +134,15 @@ export class DeviceFeed implements ScanSink {
     this.#interruption ??= cause;
   }
 
+  tripped(cause: string): void {
+    this.#outlet.tripped?.(this.settings.id, cause);
+  }
+
+  /** Lets go of a scan that waits to be told from a wild one. */
+  flush(): void {
+    this.#pass(this.#quality.flush());
+  }
+
   /** The gateway's clock jumped, so the device's must be tied to it afresh. */
   clockStepped(cause: string): void {
     this.lost(cause);
@@ -126,6 +155,7 @@ export class DeviceFeed implements ScanSink {
   }
 
   closed(nowUs: number, detail: string): void {
+    this.flush();
     if (this.#lastArrivalUs > 0) this.lost("the port was lost");
     this.#enter("absent", nowUs, detail);
   }
@@ -149,13 +179,16 @@ export class DeviceFeed implements ScanSink {
 
   status(): DeviceStatus {
     const { periodUs, source, driftPpm } = this.#stamper;
-    const rateHz = this.#state === "streaming" && periodUs ? 1e6 / periodUs : null;
+    // Readings that come when a person likes have no rate, and must not hold the other devices back.
+    const paced = this.#state === "streaming" && this.#pollS !== Number.POSITIVE_INFINITY;
+    const rateHz = paced && periodUs ? 1e6 / periodUs : null;
     const { id } = this.settings;
+    const { bookmark: _, ...tally } = this.tally;
     return {
       id,
       state: this.#state,
       detail: this.#detail,
-      ...this.tally,
+      ...tally,
       rateHz,
       timeSource: source,
       driftPpm,
@@ -187,6 +220,7 @@ export class DeviceFeed implements ScanSink {
 
       const { tally, inputs } = this;
       const device = this.settings.id;
+      if (start) this.flush();
       if (start && tally.lastScanUs !== null) {
         tally.gaps++;
         const { cause, lost } = start;
@@ -207,11 +241,20 @@ export class DeviceFeed implements ScanSink {
         inputs,
         columns,
       };
-      flagQuality(block);
-      tally.scans += timeUs.length;
-      tally.lastScanUs = this.#stamper.lastUs;
-      this.#outlet.scans(block);
+      this.#pass(this.#quality.push(block));
     }
     this.#buffer.clear();
+  }
+
+  #pass(block: RawBlock | undefined): void {
+    clearTimeout(this.#holding);
+    if (this.#quality.isHolding) {
+      const holdMs = Math.max(LEAST_HOLD_MS, (3 * (this.#stamper.periodUs ?? 0)) / 1000);
+      this.#holding = setTimeout(() => this.flush(), holdMs);
+    }
+    if (!block) return;
+    this.tally.scans += block.timeUs.length;
+    this.tally.lastScanUs = lastTimeUs(block);
+    this.#outlet.scans(block);
   }
 }

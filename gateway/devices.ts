@@ -1,3 +1,4 @@
+import type { Input } from "../core/block.ts";
 import type { Trip } from "../core/rig/device.ts";
 import type { Rig } from "../core/rig/schema.ts";
 import type { DeviceStatus } from "../core/status.ts";
@@ -23,7 +24,8 @@ export class Devices {
     this.#nowUs = options.nowUs;
     this.#feeds = rig.devices.map((device) => {
       checkpoint.devices[device.id] ??= { scans: 0, lastScanUs: null, gaps: 0, rejected: {} };
-      const feed = new DeviceFeed(device, rig, checkpoint.devices[device.id], outlet);
+      const pollS = drivers.find(({ id }) => id === device.driver)?.pollS?.(device);
+      const feed = new DeviceFeed(device, rig, checkpoint.devices[device.id], outlet, pollS);
       feed.lost(checkpoint.stopped ? "the gateway was stopped" : "the gateway ended without warning");
       return feed;
     });
@@ -46,7 +48,10 @@ export class Devices {
 
   async stop(): Promise<void> {
     await Promise.all([...new Set(this.sessions.values())].map((session) => session.stop()));
-    for (const feed of this.#feeds) feed.reportRejects(this.#nowUs());
+    for (const feed of this.#feeds) {
+      feed.flush();
+      feed.reportRejects(this.#nowUs());
+    }
     this.#stopped = true;
   }
 
@@ -57,6 +62,12 @@ export class Devices {
 
   trip(trip: Trip, tripped: boolean): void {
     this.sessions.get(trip.device)?.trip(trip, tripped);
+  }
+
+  /** One scan of a manual device. Inputs that were not read have no value. */
+  type(device: string, values: ReadonlyMap<Input | undefined, number>): void {
+    const feed = this.#feeds.find(({ settings }) => settings.id === device);
+    feed?.during(this.#nowUs(), () => feed.scan(feed.inputs.map((input) => values.get(input) ?? Number.NaN)));
   }
 
   clockStepped(cause: string): void {

@@ -75,7 +75,11 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
     this.#committer = new Committer({ commit: () => this.#commit(), skip: () => this.journal.showUnsaved() });
 
     const event = (logged: RigEvent): void => this.logEvent(logged);
-    const outlet = { event, scans: (read: RawBlock): void => this.#takeScans(read) };
+    const tripped = (device: string, cause: string): void => {
+      for (const trip of rig.trips.filter((each) => each.device === device))
+        this.alarms.setTrip(trip, true, { timeUs: this.clock.nowUs(), cause });
+    };
+    const outlet = { event, tripped, scans: (read: RawBlock): void => this.#takeScans(read) };
     this.alarms = new Alarms(rig, this.#checkpoint, {
       event,
       trip: (trip, on) => this.devices.trip(trip, on),
@@ -120,9 +124,9 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
 
   /** Settles with the event that answers the command, once that is recorded. */
   async command(command: Command): Promise<RigEvent> {
-    const { rig, journal, alarms } = this;
+    const { rig, journal, alarms, devices } = this;
     const answered = command.id === undefined ? undefined : this.#answers.get(command.id);
-    const event = answered ?? carryOut(command, { rig, journal, alarms, status: this.status() });
+    const event = answered ?? carryOut(command, { rig, journal, alarms, devices, status: this.status() });
     if (command.id !== undefined) this.#answers.set(command.id, event);
     for (const id of [...this.#answers.keys()].slice(0, -COMMANDS_REMEMBERED)) this.#answers.delete(id);
     await this.#committer.now();

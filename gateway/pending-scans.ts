@@ -15,7 +15,7 @@ function concatColumns(parts: Column[], values: Float64Array): Column {
 }
 
 /** In one buffer of its own, which is what a thread is sent. */
-function concat(reads: RawBlock[]): RawBlock {
+export function concat(reads: RawBlock[]): RawBlock {
   const scans = reads.reduce((sum, { timeUs }) => sum + timeUs.length, 0);
   const [first] = reads;
   const all = new Float64Array(scans * (first.columns.length + 1));
@@ -30,7 +30,7 @@ function concat(reads: RawBlock[]): RawBlock {
   return { ...first, timeUs: concatColumns(times, part(0)).values, columns };
 }
 
-function slice(read: RawBlock, from: number, to: number): RawBlock {
+export function slice(read: RawBlock, from: number, to: number): RawBlock {
   if (from === 0 && to === read.timeUs.length) return read;
   const columns = read.columns.map((column) => sliceColumn(column, from, to));
   return { ...read, firstScan: read.firstScan + from, timeUs: read.timeUs.subarray(from, to), columns };

@@ -1,6 +1,8 @@
 import type { Command } from "commander";
+import { calibrate, reading, zero } from "./channels.ts";
 import { predict } from "./predict.ts";
 import { analytics, demo, gateway, run } from "./run.ts";
+import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.ts";
 
 /** Adds a command. Its action imports `app/` with `await import`, so that `creak --help` loads none of it. */
 export type Register = (program: Command) => void;
@@ -8,7 +10,7 @@ export type Register = (program: Command) => void;
 export const commandGroups: [heading: string, commands: Register[]][] = [
   ["Run a rig:", [demo, run, gateway, analytics]],
 
-  ["Set up:", []],
+  ["Set up:", [ports, probe, init, firmware, check, zero, calibrate, reading, schema, emulate]],
 
   ["Predict:", [predict]],
 

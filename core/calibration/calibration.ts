@@ -40,6 +40,15 @@ function curveOf({ scale, offset, sensor }: Scaling, unit: string, zero = 0): Cu
   return (raw) => curve(raw) - zero;
 }
 
+/** The zero with which a channel that reads `reading` now would read `wanted`. */
+export function zeroFor(calibration: Calibration, channel: Channel, reading: number, wanted: number): number {
+  const zero = calibration.zeros[channel.id] ?? 0;
+  const { sensor } = scalingOf(channel, calibration);
+  if (sensor?.type !== "bridge") return zero + reading - wanted;
+  const { strainOf, rawOf } = bridgeCurves(sensor, channel.unit);
+  return strainOf(rawOf(zero) + rawOf(reading) - rawOf(wanted));
+}
+
 /** The raw reading that gives `value`, by the secant method. Sensors' curves are close to straight. */
 function rawAt(curve: Curve, value: number): number {
   let [before, raw] = [1, 2];

@@ -84,6 +84,17 @@ export function sensorMistake(sensor: Sensor, unit: string): { key: string; mess
   }
 }
 
+/** The same for a sensor that comes in a command, where no driver fills in its counts. */
+export function scalingMistake(sensor: Sensor, unit: string): string | undefined {
+  const mistake = sensorMistake(sensor, unit)?.message;
+  return (
+    mistake ??
+    (Number.isNaN(sensorCurve(sensor, unit)(1))
+      ? "The sensor needs its counts for each mV/V or volt"
+      : undefined)
+  );
+}
+
 export const polynomial =
   (coefficients: readonly number[]): Curve =>
   (x) => {

@@ -26,7 +26,16 @@ const qualitySchema = z.strictObject({
     .union([z.literal(false), positiveMeasure("s")], { error: 'needs a time such as "5 s", or false' })
     .optional()
     .describe("A raw reading that stays the same for this long is flagged stuck"),
-  wild: z.boolean().optional().describe("Whether single readings far from both neighbours are flagged"),
+  wild: z
+    .union([z.literal(false), z.number().min(2)], { error: "needs a factor such as 10, or false" })
+    .optional()
+    .describe("A lone reading that jumps this many times further than the signal has lately is flagged wild"),
+  repeats: z
+    .int()
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe("How many scans may show one reading, where they outpace the converter"),
 });
 
 export const channelShape = {
@@ -96,6 +105,9 @@ export const channelSchema = z.strictObject(channelShape).superRefine((channel, 
 
 export type Channel = z.infer<typeof channelSchema>;
 export type MeasuredChannel = Channel & { input: Input };
+
+/** Whether the channel takes its raw numbers to be in its own unit already. */
+export const isUnscaled = ({ scale, sensor }: Channel): boolean => scale === 1 && !sensor;
 
 /** The channels that read a device's inputs: all of its own but the derived ones. */
 export const measuredChannels = (channels: readonly Channel[], device: string): MeasuredChannel[] =>

@@ -1,12 +1,31 @@
 import { z } from "zod";
 import { measure, positiveMeasure } from "../quantities.ts";
 import { idSchema } from "./id.ts";
+import { secretSchema } from "./outputs.ts";
+
+const URL_PORT = /^(tcp:\/\/[^/\s@]+:\d{1,5}\/?|mqtts?:\/\/[^/\s@]+\/.+|file:.+)$/;
+
+export const portSchema = z
+  .string()
+  .min(1)
+  .refine(
+    (port) =>
+      !/^([a-z\d]+:\/\/|tcp:|mqtts?:|file:)/i.test(port) ||
+      (URL_PORT.test(port) && (port.startsWith("file:") || URL.canParse(port))),
+    {
+      error:
+        'This is no port. Write it as in COM3, /dev/ttyUSB0, usb:SERIAL, tcp://host:4001, file:log.csv or mqtt://host/topic. A login goes in "username" and "password"',
+    },
+  );
 
 /** The keys that every device has. Its driver adds its own, and has defaults for the serial line. */
 export const deviceBaseSchema = z.object({
   id: idSchema,
   driver: z.string(),
-  port: z.string().min(1).optional(),
+  port: portSchema.optional(),
+  /** For a port on a broker. */
+  username: z.string().optional(),
+  password: secretSchema.optional(),
   baud: z.int().positive().optional(),
   /** Data bits, parity and stop bits. */
   framing: z

@@ -102,15 +102,13 @@ export function rigSchema({ drivers, models, rules }: Kinds): z.ZodType<Rig> {
   return schema as z.ZodType as z.ZodType<Rig>;
 }
 
-/** The rig without what belongs to its site: addresses of outputs, and any password in a port's URL. */
+/** The rig without what belongs to its site: addresses of outputs, and logins. */
 export function recordedRig({
   outputs: _outputs,
   recording: _recording,
   dashboard: _dashboard,
   ...rig
 }: Rig): RecordedRig {
-  const devices = rig.devices.map((device) =>
-    device.port ? { ...device, port: device.port.replace(/\/\/[^/]*@/, "//") } : device,
-  );
+  const devices = rig.devices.map(({ username: _username, password: _password, ...device }) => device);
   return JSON.parse(JSON.stringify({ ...rig, devices }));
 }

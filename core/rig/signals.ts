@@ -7,9 +7,14 @@ import type { InputFacts, Kinds, Mistake, RecordedRig } from "./schema.ts";
 
 type Complain = (keys: string[], message: string) => void;
 
+/** In other quantities, such as an acceleration or a gust, a lone spike may be the very thing looked for. */
+const SMOOTH = ["force", "displacement", "strain", "stress", "moment", "mass"];
+
 function takeFacts(channel: Channel, facts: InputFacts, complain: Complain): void {
   if (facts.delay) channel.delay ??= facts.delay;
-  if (facts.quality) channel.quality = { ...facts.quality, ...channel.quality };
+  const { wild, ...quality } = facts.quality ?? {};
+  const defaults = wild && SMOOTH.includes(channel.quantity) ? { wild, ...quality } : quality;
+  if (Object.keys(defaults).length > 0) channel.quality = { ...defaults, ...channel.quality };
   const { sensor } = channel;
   const unknown = (key: string, unit: string, example: string) =>
     complain(

@@ -148,8 +148,9 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
   function beat(nowUs: number): void {
     host.wakeAt(nowUs + HEARTBEAT_US);
     if (tripWanted && !(tripState && TRIP_CAUSES[tripState])) host.send(command(COMMAND.trip));
-    // A wrong board must not let the test run.
-    if (board && !mismatch(device, board)) host.send(command(COMMAND.heartbeat));
+    // Neither a wrong board nor a mere check, which has no trips, may let the test run.
+    const guarded = !settings.trip || device.trips.length > 0;
+    if (board && guarded && !mismatch(device, board)) host.send(command(COMMAND.heartbeat));
     if (rearming) host.send(command(COMMAND.rearm));
     if (!board || held.length > 0) {
       host.send(command(COMMAND.describe));
@@ -179,12 +180,14 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
   };
 }
 
-function factsOf({ chip, unit, perCount, delayUs, rateHz }: BoardInput): InputFacts {
+function factsOf({ chip, unit, perCount, delayUs, rateHz }: BoardInput, periodUs: number): InputFacts {
   const delay = delayUs / 1e6;
   if (unit === "count") return {};
   if (unit === "V") return { countsPerVolt: 1 / perCount, delay };
   // The noise of a live 24-bit converter never lets it give one code twenty times running.
-  const quality = { stuck: Math.max(2, 20 / rateHz), wild: chip === "hx711" };
+  const stuck = Math.max(2, 20 / rateHz);
+  const repeats = Math.min(1000, Math.ceil(1e6 / periodUs / rateHz) + 1);
+  const quality = chip === "hx711" ? { stuck, wild: 5, repeats } : { stuck };
   return { countsPerMvV: 1 / perCount, delay, quality };
 }
 
@@ -193,10 +196,14 @@ export const creakDriver = defineDriver({
   schema: z.strictObject(firmwareShape).superRefine(checkFirmware),
   line: { baud: 115_200, framing: "8N1" },
   connect,
-  describeInput({ frontEnds }, input) {
-    const inputs = frontEnds?.flatMap(inputsOf);
+  describeInput(settings, input) {
+    const inputs = settings.frontEnds?.flatMap(inputsOf);
     const known = inputs?.[Number(input)];
-    return positionBelow(inputs?.length ?? 48, input, known && factsOf(known));
+    return positionBelow(
+      inputs?.length ?? 48,
+      input,
+      known && factsOf(known, Number(scanPeriodUs(settings))),
+    );
   },
   checkTrip: ({ frontEnds, trip }, { output }) =>
     frontEnds && !trip

@@ -27,6 +27,8 @@ export const textDriver = defineDriver({
   schema,
   line: { baud: 115_200, framing: "8N1" },
   pollS: ({ poll }) => poll,
+  // Many sketches read an HX711, which gives a wild reading now and then.
+  describeInput: () => ({ quality: { wild: 10 } }),
   address: ({ tag }) => tag,
   checkTrip: (_, { output }) =>
     typeof output === "string" && output

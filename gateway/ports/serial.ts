@@ -1,5 +1,6 @@
 import { readSync } from "node:fs";
 import { codeOf, messageOf } from "../../core/errors.ts";
+import { systemPath } from "./list.ts";
 import type { OpenPort, PortListener } from "./port.ts";
 
 type Binding = Awaited<ReturnType<typeof import("serialport").SerialPort.binding.open>>;
@@ -63,16 +64,17 @@ async function readInTurn(binding: Binding, listener: PortListener): Promise<voi
 
 export const openSerial: OpenPort = async ({ port = "" }, { baud, framing, dtr, rts }, listener) => {
   const { SerialPort } = await import("serialport");
+  const path = await systemPath(port);
   const binding = await SerialPort.binding
     .open({
-      path: port,
+      path,
       baudRate: baud,
       dataBits: framing[0] === "7" ? 7 : 8,
       parity: PARITIES[framing[1] as keyof typeof PARITIES],
       stopBits: framing[2] === "2" ? 2 : 1,
     })
     .catch((error: unknown) => {
-      throw explain(port, error);
+      throw explain(path, error);
     });
   // A pty has no control lines, and refuses.
   if (dtr !== undefined || rts !== undefined)
@@ -90,6 +92,11 @@ export const openSerial: OpenPort = async ({ port = "" }, { baud, framing, dtr, 
           if (binding.isOpen) listener.lost(new Error(messageOf(error)));
         });
     },
+    setBaud: (baudRate) =>
+      binding.update({ baudRate }).then(
+        () => true,
+        () => false,
+      ),
     close: () => binding.close().catch(() => {}),
   };
 };

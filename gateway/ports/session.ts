@@ -4,6 +4,7 @@ import type { Trip } from "../../core/rig/device.ts";
 import type { Driver, DriverKind } from "../../device/driver.ts";
 import { SETTLE_US } from "../../device/text/lines.ts";
 import type { DeviceFeed } from "../device-feed.ts";
+import { openNothing } from "./open.ts";
 import type { Connection, OpenPort } from "./port.ts";
 
 const RETRY_MS = 250;
@@ -104,7 +105,11 @@ export class PortSession {
     let connection: Connection | undefined;
     const isCurrent = (): boolean => connection !== undefined && this.#link?.connection === connection;
     try {
-      connection = await openPort(settings, line, {
+      connection = await (kind.portless ? openNothing : openPort)(settings, line, {
+        bookmark: () => {
+          feeds[0].tally.bookmark ??= { offset: 0, tail: "" };
+          return feeds[0].tally.bookmark;
+        },
         bytes: (bytes) => {
           if (!isCurrent()) return;
           this.#patienceUs = LEAST_REOPEN_US;
@@ -131,8 +136,8 @@ export class PortSession {
     const link: { connection: Connection; driver?: Driver } = { connection };
     this.#link = link;
     const devices = feeds.map((sink) => {
-      const { settings, inputs } = sink;
-      return { settings, inputs, sink, trips: trips.filter(({ device }) => device === settings.id) };
+      const { settings, inputs, units } = sink;
+      return { settings, inputs, units, sink, trips: trips.filter(({ device }) => device === settings.id) };
     });
     const wakeAt = (timeUs: number): void => {
       clearTimeout(this.#wake);

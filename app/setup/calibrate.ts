@@ -1,0 +1,124 @@
+/** Calibrates a channel of a running rig, from known loads or with a shunt. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Scaling, scalingOf } from "../../core/calibration/calibration.ts";
+import { type Fit, fitPoints, type Point } from "../../core/calibration/fit.ts";
+import { bridgeCurves, shuntMvV } from "../../core/calibration/sensors.ts";
+import { InputError } from "../../core/errors.ts";
+import { formatNumber } from "../../core/format.ts";
+import { Recording } from "../../core/recording/recording.ts";
+import type { Channel } from "../../core/rig/channel.ts";
+import { suggest } from "../../core/rig/messages.ts";
+import { type RunningGateway, runningGateway } from "../running-gateway.ts";
+
+export interface CalibrateOptions {
+  data: string;
+  /** Values to apply one after the other. */
+  known?: number[];
+  point?: Point[];
+  fit: Fit;
+  shunt?: number;
+  dryRun?: boolean;
+  /** Settles once the operator has done what the text asks. */
+  prompt(text: string): Promise<void>;
+}
+
+export interface Calibrated extends Scaling {
+  channel: string;
+  unit: string;
+  /** `reads` is by the new calibration, or for a shunt by the old one. */
+  points: { raw: number; value: number; reads: number }[];
+  applied: boolean;
+}
+
+/** The gateway's mean is over its last second, all of which must lie after the load was applied. */
+const AVERAGING_US = 1.1e6;
+/** A shunt that is further off than this is the wrong resistor, or on the wrong bridge. */
+const MAX_SHUNT_ERROR = 0.2;
+
+function refuse(cause: string, fix?: string): never {
+  throw new InputError("calibration-refused", { cause, fix });
+}
+
+async function freshRaw(gateway: RunningGateway, { id, device }: Channel): Promise<number> {
+  const { timeUs: fromUs } = await gateway.status();
+  for (;;) {
+    await sleep(200);
+    const { devices, channels } = await gateway.status();
+    const { state, lastScanUs } = devices.find((each) => each.id === device) ?? {};
+    const { raw = null, flags } = channels.find((each) => each.id === id) ?? {};
+    const fresh = Number(lastScanUs) > fromUs + AVERAGING_US;
+    if (fresh && raw !== null) return raw;
+    if (fresh || state === "absent" || state === "silent")
+      refuse(
+        `"${id}" has no good reading${flags ? "" : `: its device is ${state}`}`,
+        'See "creak check". Nothing was changed',
+      );
+  }
+}
+
+export function measuredChannel(channels: readonly Channel[], id: string): Channel {
+  const ids = channels.map((channel) => channel.id);
+  const channel = channels[ids.indexOf(id)] ?? refuse(`There is no channel "${id}"`, suggest(id, ids));
+  return channel.expression === undefined
+    ? channel
+    : refuse(`"${id}" is derived`, "Name the channels that it reads");
+}
+
+type Reader = (instruction: string) => Promise<number>;
+
+async function byShunt({ id, unit }: Channel, { sensor }: Scaling, shuntOhm: number, read: Reader) {
+  if (sensor?.type !== "bridge" || !sensor.resistance)
+    refuse(
+      `"${id}" has no bridge sensor with a "resistance"`,
+      "Add it to the rig file, and start the rig again",
+    );
+  const before = await read("Take the shunt off");
+  const change = Math.abs((await read(`Put the ${shuntOhm} Ω shunt across one gauge`)) - before);
+  const countsPerMvV = change / shuntMvV({ ...sensor, resistance: sensor.resistance }, shuntOhm);
+  const error = countsPerMvV / Number(sensor.countsPerMvV) - 1;
+  if (Math.abs(error) > MAX_SHUNT_ERROR) {
+    const cause = `The shunt gave ${formatNumber(100 * (1 + error), 3)}% of the change that it should`;
+    refuse(cause, "Check its value, the gauge's resistance and the gain. Nothing was changed");
+  }
+  const corrected = { ...sensor, countsPerMvV };
+  // A shunt lowers a gauge's resistance, as compression does.
+  const [reads, value] = [sensor, corrected].map((each) =>
+    bridgeCurves({ ...each, invert: false }, unit).strainOf(-change),
+  );
+  return { scaling: { scale: 1, offset: 0, sensor: corrected }, points: [{ raw: -change, value, reads }] };
+}
+
+async function byPoints({ unit }: Channel, { known = [], point = [], fit }: CalibrateOptions, read: Reader) {
+  const taken = [...point];
+  // Too few points are refused before anyone has lifted a weight.
+  fitPoints([...point, ...known.map((value, i): Point => [i + Math.PI, value])], fit);
+  for (const value of known) taken.push([await read(`Apply ${value} ${unit}`), value]);
+  const { scaling, reads } = fitPoints(taken, fit);
+  return { scaling, points: taken.map(([raw, value], i) => ({ raw, value, reads: reads[i] })) };
+}
+
+export async function calibrateChannel(id: string, options: CalibrateOptions): Promise<Calibrated> {
+  const gateway = runningGateway(options.data);
+  const { lastEntry } = await gateway.status();
+  const recording = Recording.open(options.data);
+  const calibration = recording.calibrationAt(lastEntry);
+  recording.close();
+  const channel = measuredChannel(calibration.channels, id);
+  const read: Reader = async (instruction) => {
+    await options.prompt(`${instruction}, then press Enter.`);
+    return freshRaw(gateway, channel);
+  };
+  const { scaling, points } = await (options.shunt
+    ? byShunt(channel, scalingOf(channel, calibration), options.shunt, read)
+    : byPoints(channel, options, read));
+  if (!options.dryRun) {
+    await gateway.command({ type: "calibration", channel: id, ...scaling });
+    const pairs = points.map(({ raw, value }) => `${formatNumber(raw, 7)} = ${formatNumber(value, 7)}`);
+    const method = options.shunt ? `a ${options.shunt} Ω shunt` : `a ${options.fit}`;
+    await gateway.command({
+      type: "note",
+      text: `Calibrated ${id} by ${method}: ${pairs.join(", ")}`.slice(0, 2000),
+    });
+  }
+  return { channel: id, unit: channel.unit, ...scaling, points, applied: !options.dryRun };
+}

@@ -1,0 +1,149 @@
+/** Writes a first rig file from what the ports turned out to hold. */
+import { existsSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { stringify } from "yaml";
+import { InputError } from "../../core/errors.ts";
+import { fileError } from "../../core/file-error.ts";
+import { formatNumber } from "../../core/format.ts";
+import { quantityOf } from "../../core/quantities.ts";
+import { channelShape } from "../../core/rig/channel.ts";
+
+import { lastingName, listPorts } from "../../gateway/ports/list.ts";
+import { type Probed, type ProbeOptions, probe } from "./probe.ts";
+import { writeRigSchema } from "./schema.ts";
+
+const SCHEMA_FILE = "rig.schema.json";
+
+const scalar = (value: string | number): string =>
+  stringify(value, { lineWidth: 0, blockQuote: false }).trim();
+const comment = (text: string): string => text.replace(/\p{C}/gu, " ");
+
+const GSV_RANGE = ["range: 2 # mV/V. The amplifier does not say, so check it against its set-up"];
+const DRIVER_KEYS: Record<string, string[]> = {
+  modbus: [
+    "unit: 1",
+    "registers: # from the maker's register map. This one is only what was tried",
+    "  - { address: 0, type: int16 }",
+  ],
+  "gsv-2": GSV_RANGE,
+  "gsv-3": GSV_RANGE,
+  "gsv-4": GSV_RANGE,
+  creak: ['# The board has its firmware already. To change it, add "board" and "frontEnds".'],
+};
+
+const BARE_BOARD = [
+  "# Nothing was heard here, so this is a start for an Arduino with one HX711. Run: creak firmware",
+  "board: uno # or nano, mega",
+  "frontEnds:",
+  "  - { chip: hx711, sck: 2, dout: 3, rate: 10 } # rate: 80 if the module's RATE pin is high",
+];
+
+const BARE_GAUGE = [
+  "quantity: strain",
+  "unit: microstrain",
+  "sensor: { type: bridge, bridge: quarter, gaugeFactor: 2.0, resistance: 350 } # from the gauge's packet",
+];
+
+const item = ([first, ...rest]: string[]): string[] => [`  - ${first}`, ...rest.map((line) => `    ${line}`)];
+
+export function rigText(name: string, found: Probed[]): string {
+  const ids = new Set<string>();
+  const idFor = (wish: string, fallback: string): string => {
+    const plain = wish
+      .replace(/[^\p{L}\p{N}_.-]+/gu, "-")
+      .replace(/^[-_.]+|[-_.]+$/g, "")
+      .slice(0, 50);
+    const stem = channelShape.id.safeParse(plain).success ? plain : fallback;
+    let id = stem;
+    for (let n = 2; ids.has(id); n++) id = `${stem}-${n}`;
+    ids.add(id);
+    return scalar(id);
+  };
+  const rig = idFor(name, "my-rig");
+  const [devices, channels]: string[][] = [[], []];
+  for (const { port, driver, baud, framing, inputs } of found) {
+    const device = idFor("daq", "daq");
+    const line = [
+      ...(baud ? [`baud: ${baud}`] : []),
+      ...(framing && framing !== "8N1" ? [`framing: "${framing}"`] : []),
+    ];
+    const keys = driver ? (DRIVER_KEYS[driver] ?? []) : BARE_BOARD;
+    devices.push(
+      ...item([`id: ${device}`, `port: ${scalar(port)}`, `driver: ${driver ?? "creak"}`, ...line, ...keys]),
+    );
+    if (!driver)
+      channels.push(...item([`id: ${idFor("strain", "")}`, `device: ${device}`, "input: 0", ...BARE_GAUGE]));
+    for (const { input, name, value, unit } of inputs) {
+      const quantity = unit && quantityOf(unit);
+      const reads =
+        value === undefined ? "" : ` # read ${formatNumber(value)} ${comment(unit ?? "")}`.trimEnd();
+      const measures = quantity
+        ? [`quantity: ${quantity}`, `unit: ${scalar(unit)}`]
+        : [
+            "quantity: other # such as force, displacement or strain",
+            "unit: raw # such as kN, mm or microstrain",
+            "scale: 1",
+          ];
+      const id = idFor(
+        name ?? (typeof input === "string" ? input : ""),
+        `input-${typeof input === "number" ? input : "x"}`,
+      );
+      channels.push(
+        ...item([`id: ${id}`, `device: ${device}`, `input: ${scalar(input)}${reads}`, ...measures]),
+      );
+    }
+  }
+  return [
+    `# yaml-language-server: $schema=${SCHEMA_FILE}`,
+    "version: 1",
+    `rig: ${rig}`,
+    "",
+    "devices:",
+    ...devices,
+    "",
+    '# A value is raw × scale + offset, unless a "sensor" block gives a physical calibration. Tension is positive.',
+    "channels:",
+    ...channels,
+    "",
+    "# alerts:",
+    "#   - { id: overload, channel: force, above: 40 }",
+    "",
+    "# outputs:",
+    '#   mqtt: { url: "mqtt://127.0.0.1:1883" }',
+    '#   influx: { url: "http://127.0.0.1:8086", database: creak }',
+    "",
+  ].join("\n");
+}
+
+export interface InitOptions extends ProbeOptions {
+  out: string;
+  force?: boolean;
+}
+
+/** With no ports named, it tries each USB port. */
+export async function initRig(named: string[], { out, force, ...options }: InitOptions): Promise<Probed[]> {
+  if (existsSync(out) && !force)
+    throw new InputError("file-exists", {
+      place: out,
+      cause: "This file exists",
+      fix: "Give another --out, or --force",
+    });
+  const present = await listPorts();
+  const ports =
+    named.length > 0 ? [...new Set(named)] : present.filter(({ usbId }) => usbId).map(({ path }) => path);
+  const found = await Promise.all(ports.map((port) => probe(port, options)));
+  const lasting = found.map((probed) => {
+    const info = present.find(({ path }) => path === probed.port);
+    return info ? { ...probed, port: lastingName(info, present) } : probed;
+  });
+  const placeholder = process.platform === "win32" ? "COM3" : "/dev/ttyACM0";
+  const nothing = { port: placeholder, driver: null, baud: null, framing: null, inputs: [], bytesHeard: 0 };
+  const folder = dirname(resolve(out));
+  try {
+    writeFileSync(out, rigText(basename(folder), lasting.length > 0 ? lasting : [nothing]));
+  } catch (error) {
+    throw fileError(out, error);
+  }
+  writeRigSchema(join(folder, SCHEMA_FILE));
+  return lasting;
+}

@@ -1,0 +1,80 @@
+import { open } from "node:fs/promises";
+import { fileURLToPath } from "node:url";
+import { codeOf, messageOf } from "../../core/errors.ts";
+import type { Bookmark, OpenPort } from "./port.ts";
+
+const POLL_MS = 100;
+const READ_BYTES = 4 << 20;
+const HEAD_BYTES = 65_536;
+const TAIL_BYTES = 64;
+/** On Windows, the program that writes the file may lock it for a moment. */
+const LOCKED = ["EBUSY", "EPERM"];
+
+/** The file is opened for each read, so that its writer can lock, move or replace it. */
+async function readAt(path: string, position: number, most: number): Promise<Buffer> {
+  const file = await open(path, "r");
+  try {
+    const length = Math.max(0, Math.min(most, (await file.stat()).size - position));
+    const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
+    return buffer.subarray(0, bytesRead);
+  } finally {
+    await file.close();
+  }
+}
+
+/** What follows the bookmark, or undefined if the file no longer holds what came before it. */
+async function readOn(path: string, { offset, tail }: Bookmark, most: number): Promise<Buffer | undefined> {
+  const bytes = await readAt(path, offset - tail.length, tail.length + most);
+  return bytes.toString("latin1", 0, tail.length) === tail ? bytes.subarray(tail.length) : undefined;
+}
+
+const afterLastLine = (bytes: Buffer): number => Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13)) + 1;
+
+/** The lines that name columns and units: those in which no cell is a number or a date. */
+function headerOf(head: Buffer): Buffer {
+  const lines = head.toString("latin1", 0, afterLastLine(head)).split(/[\r\n]+/);
+  const isRow = (line: string) => /(^|[,;\t])\s*"?[-+.]*\d[-+\d.,:eETZ ]*"?\s*([,;\t]|$)/.test(line);
+  return Buffer.from(`${lines.filter((line) => !isRow(line)).join("\n")}\n`, "latin1");
+}
+
+/** Follows a file that another program writes, by whole lines, from where the test left off. */
+export const openFile: OpenPort = async ({ port = "", driver }, _line, listener) => {
+  const path = port.startsWith("file://") ? fileURLToPath(port) : port.slice("file:".length);
+  const bookmark = listener.bookmark?.() ?? { offset: 0, tail: "" };
+  const head = await readAt(path, 0, HEAD_BYTES).catch((error: unknown) => {
+    throw new Error(codeOf(error) === "ENOENT" ? `${path} is not there yet` : `${path}: ${messageOf(error)}`);
+  });
+  if (/^(fffe|feff)/.test(head.toString("hex", 0, 2)))
+    throw new Error(`${path} is UTF-16. Have its program write UTF-8 or plain text`);
+  if (!(await readOn(path, bookmark, 0))) Object.assign(bookmark, { offset: 0, tail: "" });
+  let header =
+    driver === "csv" && bookmark.offset > 0 ? headerOf(head.subarray(0, bookmark.offset)) : undefined;
+  let closed = false;
+
+  async function poll(): Promise<void> {
+    try {
+      const bytes = await readOn(path, bookmark, READ_BYTES);
+      if (closed) return;
+      if (!bytes) throw new Error("the file was started again");
+      const lines = bytes.subarray(0, afterLastLine(bytes) || (bytes.length === READ_BYTES ? READ_BYTES : 0));
+      if (header) listener.bytes(header);
+      header = undefined;
+      bookmark.offset += lines.length;
+      bookmark.tail = (bookmark.tail + lines.subarray(-TAIL_BYTES).toString("latin1")).slice(-TAIL_BYTES);
+      if (lines.length > 0) listener.bytes(lines);
+    } catch (error) {
+      if (closed) return;
+      if (!LOCKED.includes(codeOf(error) ?? "")) return listener.lost(new Error(messageOf(error)));
+    }
+    if (!closed) timer = setTimeout(poll, POLL_MS);
+  }
+
+  let timer = setTimeout(poll, POLL_MS);
+  return {
+    write() {},
+    async close() {
+      closed = true;
+      clearTimeout(timer);
+    },
+  };
+};
