@@ -64,6 +64,9 @@ export const startStage = ({ criteria }: Model): StageState => ({
 const leavesAt = (limit: number): number =>
   Number.isFinite(limit) ? limit - DEADBAND * Math.abs(limit) : limit;
 
+const isDecided = (votes: Vote[]): boolean =>
+  votes.some(({ value }) => !Number.isNaN(value)) && votes.every(({ run }) => run.count === 0);
+
 const stageAt = (limits: number[], value: number): number =>
   Math.max(
     0,
@@ -171,8 +174,7 @@ export function stageTracker({ stages, criteria }: Model) {
       );
     else if (stage > 0)
       enter(state, stage, current?.basis ?? "", "it was reached earlier, and lasts", timeUs, emit);
-    else if (current || criteria.length === 0)
-      enter(state, 0, "comparison", "no reading calls for another stage", timeUs, emit);
+    else if (current) enter(state, 0, "comparison", "no reading calls for another stage", timeUs, emit);
   }
 
   /** For a value outside its stage's bounds. Says whether the vote changed. */
@@ -227,8 +229,7 @@ export function stageTracker({ stages, criteria }: Model) {
         else if (move(state, c, scan.paceS)) changed = true;
       }
       // The first stage is told only once no change is pending, since a test may start under load.
-      if (changed || (!state.current && state.votes.every(({ run }) => run.count === 0)))
-        settle(state, scan.timeUs, emit);
+      if (changed || (!state.current && isDecided(state.votes))) settle(state, scan.timeUs, emit);
     },
 
     cycle({ votes }: StageState): void {

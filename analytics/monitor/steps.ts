@@ -6,6 +6,9 @@ import { monitorStep } from "./monitor.ts";
 
 const NO_SENSORS = 'The model does not know where the channels are. List them under "sensors" in "specimen".';
 
+const NO_CRITERIA =
+  "No sensor reads what this model's stages go by, or the capacity that they go by is not given.";
+
 function whyNotCompared({ load, expectations }: Model): string | undefined {
   if (!load.value)
     return `No sensor gives the ${load.label}, so nothing can be predicted. Add one under "sensors".`;
@@ -18,7 +21,10 @@ export function modelSteps(model: Model, rig: RecordedRig): Step[] {
   if (model.sensors.length === 0)
     return [unavailable("stage", NO_SENSORS), unavailable("comparison", NO_SENSORS)];
   const reason = whyNotCompared(model);
-  return reason
-    ? [monitorStep(model, rig), unavailable("comparison", reason)]
-    : [monitorStep(model, rig), ...(model.growth ? [growthStep(model, rig)] : [])];
+  return [
+    monitorStep(model, rig),
+    ...(model.criteria.length === 0 ? [unavailable("stage", NO_CRITERIA)] : []),
+    ...(reason ? [unavailable("comparison", reason)] : []),
+    ...(model.growth && !reason ? [growthStep(model, rig)] : []),
+  ];
 }

@@ -3,6 +3,7 @@ import { calibrate, reading, zero } from "./channels.ts";
 import { predict } from "./predict.ts";
 import { analytics, demo, gateway, run } from "./run.ts";
 import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.ts";
+import { validation } from "./validation.ts";
 
 /** Adds a command. Its action imports `app/` with `await import`, so that `creak --help` loads none of it. */
 export type Register = (program: Command) => void;
@@ -12,7 +13,7 @@ export const commandGroups: [heading: string, commands: Register[]][] = [
 
   ["Set up:", [ports, probe, init, firmware, check, zero, calibrate, reading, schema, emulate]],
 
-  ["Predict:", [predict]],
+  ["Predict:", [predict, validation]],
 
   ["After a test:", []],
 

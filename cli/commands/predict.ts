@@ -1,19 +1,8 @@
-import type { Prediction } from "../../app/predict.ts";
 import { InputError } from "../../core/errors.ts";
-import { formatNumber } from "../../core/format.ts";
-import { log, print, table } from "../output.ts";
-import type { Register } from "./groups.ts";
 
-function inWords({ heading, tables }: Prediction): string {
-  const blocks = tables.map(({ title, header, rows }) => {
-    const cells = rows.map((row) =>
-      row.map((cell) => (typeof cell === "string" ? cell : formatNumber(cell ?? Number.NaN))),
-    );
-    const lines = header ? table(header, cells) : table(cells[0], cells.slice(1));
-    return title ? `${title}\n${lines}` : lines;
-  });
-  return [heading, ...blocks].join("\n\n");
-}
+import { log, print } from "../output.ts";
+import { tablesInWords } from "../tables.ts";
+import type { Register } from "./groups.ts";
 
 export const predict: Register = (program) =>
   program
@@ -32,6 +21,7 @@ export const predict: Register = (program) =>
       const prediction = app.predict(rig);
       if (typeof svg === "string") app.savePlot(svg, prediction.svg);
       if (svg === true) console.log(prediction.svg);
-      else print(prediction.values, json, () => inWords(prediction));
+      else
+        print(prediction.values, json, () => `${prediction.heading}\n\n${tablesInWords(prediction.tables)}`);
       for (const warning of prediction.warnings) log(`Warning: ${warning}`);
     });

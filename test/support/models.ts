@@ -1,13 +1,6 @@
 import { expect } from "vitest";
 import type { ModelKind } from "../../analytics/models/model.ts";
-
-/** The glulam beam that Gomon (2020) tested. */
-export const BEAM = {
-  width: 100,
-  height: 150,
-  span: 2700,
-  material: { modulus: 18000, compressiveStrength: 49.25, criticalStrain: 3600, tensionStrainLimit: 4500 },
-};
+import { rigOf } from "./fold.ts";
 
 export const modelOf = (kind: ModelKind, parameters: object) => kind.build(kind.schema.parse(parameters));
 
@@ -19,3 +12,40 @@ export function expectWithin(found: number, expected: number, share: number): vo
     share * Math.abs(expected),
   );
 }
+
+const UNITS = {
+  kN: "force",
+  N: "force",
+  mm: "displacement",
+  m: "displacement",
+  microstrain: "strain",
+  rad: "rotation",
+  MPa: "pressure",
+  kPa: "pressure",
+  "m/s": "speed",
+  "m/s²": "acceleration",
+  "°C": "temperature",
+};
+
+/** A rig of one device, from each channel's unit. */
+export const rigWith = (units, rest) =>
+  rigOf({
+    version: 1,
+    rig: "test",
+    devices: [{ id: "daq", driver: "text", port: "/dev/null" }],
+    channels: Object.entries(units).map(([id, unit], input) => ({
+      id,
+      device: "daq",
+      input,
+      quantity: UNITS[unit],
+      unit,
+    })),
+    ...rest,
+  });
+
+export const ofType = ({ findings }, type) => findings.filter((finding) => finding.type === type);
+
+export const raised = (result, id) =>
+  ofType(result, "alert").filter((alert) => alert.active && alert.id.startsWith(id));
+
+export const stagesOf = (result) => ofType(result, "stage").map(({ name }) => name);

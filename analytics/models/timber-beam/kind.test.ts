@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { BEAM, expectWithin, modelOf, refusedKeys } from "../../../test/support/models.ts";
+import { expectWithin, modelOf, refusedKeys } from "../../../test/support/models.ts";
 import { interpolate } from "../numerics.ts";
+import { BEAM } from "../validation/specimens.ts";
 import { timberBeam } from "./kind.ts";
 import { beamSchema } from "./schema.ts";
 import { Section } from "./section.ts";

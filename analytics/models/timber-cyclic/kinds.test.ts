@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { BEAM, expectWithin, modelOf, refusedKeys } from "../../../test/support/models.ts";
+import { expectWithin, modelOf, refusedKeys } from "../../../test/support/models.ts";
 import { timberBeam } from "../timber-beam/kind.ts";
+import { BEAM } from "../validation/specimens.ts";
 import { dowelJoint, glueLine, timberPrism } from "./kinds.ts";
 
 const lifeOf = (kind, parameters) => modelOf(kind, parameters).prediction.life;

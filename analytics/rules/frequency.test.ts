@@ -1,0 +1,37 @@
+import { expect, test } from "vitest";
+import { hold, noisy } from "../../test/support/cycling.ts";
+import { blockOf, fold } from "../../test/support/fold.ts";
+import { ofType, raised, rigWith } from "../../test/support/models.ts";
+
+const tone = (hz, seconds, rateHz = 50) =>
+  hold(0, seconds * rateHz).map((_, i) => 9.81 + 0.1 * Math.sin((2 * Math.PI * hz * i) / rateHz));
+
+function listen(values, settings = {}, rateHz = 50) {
+  const rig = rigWith(
+    { deck: "m/s²" },
+    { alerts: [{ id: "pitch", rule: "frequency", channel: "deck", window: 20, ...settings }] },
+  );
+  return fold(rig, [blockOf({ deck: noisy(values, 0.05) }, { rateHz })]);
+}
+
+test.each([25, 50, 2000])("finds a tone between two bins at %i scans a second", (rateHz) => {
+  expect(listen(tone(3.137, 21, rateHz), {}, rateHz).summary.frequencies[0].frequency).toBeCloseTo(3.137, 2);
+});
+
+test("warns of a drop of 6 %, and not of 4 %", () => {
+  const dropping = (hz) => raised(listen([...tone(3, 200), ...tone(hz, 101)]), "pitch");
+  expect(dropping(2.82)).toMatchObject([{ value: expect.closeTo(2.82, 2), limit: expect.closeTo(2.85, 2) }]);
+  expect(dropping(2.88)).toEqual([]);
+});
+
+test("takes a given baseline", () => {
+  expect(raised(listen(tone(2.8, 101), { baseline: 3 }), "pitch")).toHaveLength(1);
+});
+
+test("a quiet night of noise gives no frequency", () => {
+  expect(ofType(listen(hold(0, 50 * 60 * 50), { window: 60 }), "frequency")).toEqual([]);
+});
+
+test("says when the scans are too slow for the band", () => {
+  expect(listen(tone(1.5, 50, 5), {}, 5).summary.unavailable["rule pitch"]).toMatch(/5 scans a second/);
+});
