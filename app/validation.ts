@@ -9,18 +9,29 @@ Each model beside the measurements and calculations of its source, disagreements
 
 \`creak validation\` computes the figures and prints this page; \`--json\` gives them as data.`;
 
-function row({ what, ours, theirs, kind, difference, note = "" }: Case): string {
+const HEADER = ["Quantity", "creak", "Source", "Kind", "Difference", "Note"];
+const IS_NUMBER = [false, true, true, false, true, false];
+
+function cellsOf({ what, ours, theirs, kind, difference, note = "" }: Case): string[] {
   const percent = Math.abs(100 * difference).toFixed(1);
   const sign = percent === "0.0" ? "" : difference > 0 ? "+" : "−";
-  return `| ${[what, formatNumber(ours), formatNumber(theirs), kind, `${sign}${percent} %`, note].join(" | ")} |`;
+  return [what, formatNumber(ours), formatNumber(theirs), kind, `${sign}${percent} %`, note];
+}
+
+/** Markdown with its columns lined up, so that it also reads in a terminal. */
+function tableOf(cases: Case[]): string {
+  const rows = cases.map(cellsOf);
+  const widths = HEADER.map((title, i) => Math.max(title.length, ...rows.map((row) => row[i].length)));
+  const rule = widths.map((width, i) => (IS_NUMBER[i] ? ":" : "-").padStart(width, "-"));
+  const pad = (cell: string, i: number) => (IS_NUMBER[i] ? cell.padStart(widths[i]) : cell.padEnd(widths[i]));
+  return [HEADER, rule, ...rows].map((row) => `| ${row.map(pad).join(" | ")} |`).join("\n");
 }
 
 export function validationPage(topics: Topic[]): string {
-  const header = ["| Quantity | creak | Source | Kind | Difference | Note |", "|---|--:|--:|---|--:|---|"];
   const sections = topics.flatMap(({ title, source, cases, remarks }) => [
     `## ${title}`,
     source,
-    [...header, ...cases.map(row)].join("\n"),
+    tableOf(cases),
     ...remarks,
   ]);
   return [INTRODUCTION, ...sections].join("\n\n");

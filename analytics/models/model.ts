@@ -153,6 +153,8 @@ export interface Model {
   expectations: Expectation[];
   /** Whether growth under cycling is judged, and whether it may be called running away. */
   growth?: "may-run-away" | "settles-late";
+  /** A brittle specimen has torn when the load falls by this much at once, and the deformation does not. */
+  tear?: { loadDrop: number; deformation: Signal };
   /** The rig file's modulus in MPa, where the test can correct it. */
   modulusMpa?: number;
   gaugeRows?: (readings: Readings, load: number) => GaugeRow[];

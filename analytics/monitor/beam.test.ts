@@ -97,6 +97,23 @@ describe("the stage", () => {
     });
   });
 
+  test("is the last when the load drops by a tenth of the capacity and the deflection stays", () => {
+    const rising = ramp(0, 30, 300);
+    const after = (kn, mm) =>
+      follow({ force: [...rising, ...kn], mid: [...times(rising, MM_PER_KN), ...mm] }).summary.stage;
+    expect(after(hold(23, 30), hold(21, 30))).toMatchObject({ stage: 4, basis: "failure" });
+    expect(after(hold(25, 30), hold(21, 30)).stage).toBe(2);
+    expect(after(hold(15, 30), hold(15 * MM_PER_KN, 30)).stage).toBe(2);
+    expect(after(ramp(30, 20, 3000), hold(21, 3000)).stage).toBe(2);
+  });
+
+  test("sees a short overload among fast scans", () => {
+    for (const lead of [100, 101, 102, 103, 104, 105, 106]) {
+      const force = [...hold(20, lead), ...sine(1, 20, 45, 40), ...hold(20, 50)];
+      expect(follow({ force }, { rateHz: 2000 }).summary.stage.stage).toBe(3);
+    }
+  });
+
   test("takes settlement off the deflection", () => {
     expect(follow({ mid: hold(36, 9) }).summary.stage).toMatchObject({ stage: 3, basis: "deflection" });
     expect(follow({ mid: hold(36, 9), left: hold(4, 9) }).summary.stage.stage).toBe(2);

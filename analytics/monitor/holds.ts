@@ -31,7 +31,7 @@ export interface HoldState {
   lowest: number;
   fromS: number;
   toS: number;
-  /** Per scan, signed, of the load on its way here. */
+  /** The signed rate of the load on its way here. */
   arrival: number;
   /** Whether the load is still moving the way that it came. */
   arriving: boolean;
@@ -73,7 +73,7 @@ export function holdFinder(model: Model, wires: Wire[]) {
   const isHold = ({ scans, fromS, toS, first, lowest, start, end, arrival }: HoldState): boolean =>
     scans >= FEWEST_SCANS &&
     toS - fromS >= SHORTEST_HOLD_S &&
-    (SLOWER * (Math.max(first, start.load, end.load) - lowest)) / scans < Math.abs(arrival);
+    (SLOWER * (Math.max(first, start.load, end.load) - lowest)) / (toS - fromS) < Math.abs(arrival);
 
   function describe({ start, end, count }: HoldState, timeUs: number): LoadStepFinding {
     const readings = wires.flatMap((wire, sensor) => {
@@ -135,7 +135,12 @@ export function holdFinder(model: Model, wires: Wire[]) {
       }
       const jump = load - end.load;
       const drift = Math.sign(load - state.first) * Math.max(band, Math.abs(load - state.first));
-      state.arrival = Math.abs(jump) > band ? jump : state.scans > 0 ? drift / state.scans : 0;
+      state.arrival =
+        Math.abs(jump) > band
+          ? jump / (scan.paceS - state.toS)
+          : state.scans > 0
+            ? drift / (scan.paceS - state.fromS)
+            : 0;
       take(start, scan);
       take(end, scan);
       state.largest = Math.max(state.largest, Math.abs(load));

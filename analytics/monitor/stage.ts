@@ -1,7 +1,8 @@
-import type { Margin, StageFinding } from "../../core/findings/model.ts";
+import type { StageFinding } from "../../core/findings/model.ts";
 import { formatNumber } from "../../core/format.ts";
 import type { Emit } from "../engine/step.ts";
 import { type Criterion, type Model, NEVER } from "../models/model.ts";
+import { marginOf } from "./margin.ts";
 import { extend, FEW_SCANS, FEW_SECONDS, type Run, type Scan } from "./sensors.ts";
 
 /** A stage ends only this share below where it began. */
@@ -20,7 +21,9 @@ interface Vote {
   /** The largest value in the cycle under way, and in the one before. */
   peak: number;
   cyclePeak: number;
+  /** Scans without a value, and whether they are too many for it to be heeded. */
   blindScans: number;
+  blind: boolean;
   /** The scans that have all asked for a change, and the nearest stage that they asked for. */
   run: Run;
   target: number;
@@ -38,6 +41,8 @@ export interface StageState {
   departure: { stage: number; reason: string };
   current: StageFinding | null;
   highest: number;
+  /** How often a vote has changed. */
+  moves: number;
   alerted: boolean;
 }
 
@@ -48,6 +53,7 @@ export const startStage = ({ criteria }: Model): StageState => ({
     peak: -NEVER,
     cyclePeak: -NEVER,
     blindScans: 0,
+    blind: false,
     run: { count: 0, sinceS: 0 },
     target: 0,
     fellS: null,
@@ -58,6 +64,7 @@ export const startStage = ({ criteria }: Model): StageState => ({
   departure: { stage: 0, reason: "" },
   current: null,
   highest: 0,
+  moves: 0,
   alerted: false,
 });
 
@@ -88,40 +95,18 @@ function reasonFor(
     : passed;
 }
 
-export function stageTracker({ stages, criteria }: Model) {
+export function stageTracker(model: Model) {
+  const { stages, criteria } = model;
   const bounds = criteria.map(({ limits }) => ({
     rise: limits.map((_, stage) => Math.min(...limits.slice(stage + 1))),
     fall: limits.map((limit, stage) => (stage === 0 || stages[stage].latch ? -NEVER : leavesAt(limit))),
     leave: limits.map(leavesAt),
+    near: limits.map((_, stage) => leavesAt(Math.min(...limits.slice(stage + 1)))),
   }));
   // The fallbacks come last, so that one pass knows whether they are needed.
   const order = [...criteria.keys()].sort(
     (a, b) => Number(criteria[a].fallback ?? 0) - Number(criteria[b].fallback ?? 0),
   );
-
-  function margin({ votes, current }: StageState, cycling: boolean): Margin | null {
-    const margins = criteria.flatMap(({ limits, basis, label, unit }, c): Margin[] => {
-      const value = Math.max(votes[c].value, cycling ? votes[c].cyclePeak : -NEVER);
-      const ahead = limits.map((limit, stage) => (stage < (current?.stage ?? 1) ? NEVER : limit));
-      const limit = Math.min(...ahead);
-      const left = (limit - value) / Math.abs(limit);
-      if (!Number.isFinite(left) || votes[c].blindScans > BLIND_SCANS) return [];
-      const next = ahead.lastIndexOf(limit);
-      return [
-        {
-          nextStage: next + 1,
-          nextName: stages[next].name,
-          basis,
-          signal: label,
-          value: value + 0,
-          limit,
-          unit,
-          left,
-        },
-      ];
-    });
-    return margins.sort((a, b) => a.left - b.left)[0] ?? null;
-  }
 
   function enter(
     state: StageState,
@@ -144,7 +129,7 @@ export function stageTracker({ stages, criteria }: Model) {
       margin: null,
     };
     state.current = finding;
-    finding.margin = margin(state, false);
+    finding.margin = marginOf(model, state, false);
     emit(finding);
     const message = `Stage ${stage + 1}, ${name}${description ? ` (${description})` : ""}: ${reason}`;
     const alert = { type: "alert", timeUs, category: "structural", message } as const;
@@ -194,6 +179,7 @@ export function stageTracker({ stages, criteria }: Model) {
       vote.dipS = paceS - vote.fellS > LONGEST_DIP_S ? 0 : paceS - vote.fellS;
     vote.fellS = rising ? null : vote.run.sinceS;
     vote.stage = vote.target;
+    state.moves++;
     vote.run.count = 0;
     const lasting = stages.findLastIndex(
       ({ latch }, stage) => latch && stage <= vote.stage && limits[stage] < NEVER,
@@ -203,33 +189,38 @@ export function stageTracker({ stages, criteria }: Model) {
   }
 
   return {
-    margin,
-
-    scan(state: StageState, scan: Scan, emit: Emit): void {
+    /** Says whether a change is pending or near. */
+    scan(state: StageState, scan: Scan, emit: Emit): boolean {
       let changed = false;
+      let isNear = false;
       let blind = false;
-      for (const c of order) {
+      for (let i = 0; i < order.length; i++) {
+        const c = order[i];
         const vote = state.votes[c];
         if (criteria[c].fallback && !blind) {
           changed ||= vote.stage > 0;
           vote.stage = 0;
           vote.value = Number.NaN;
-          vote.blindScans = BLIND_SCANS + 1;
+          vote.blind = true;
           continue;
         }
         const value = criteria[c].value(scan.readings, scan.elapsedS);
         if (Number.isNaN(value)) {
-          if (++vote.blindScans > BLIND_SCANS) blind = true;
+          vote.blind = ++vote.blindScans > BLIND_SCANS;
+          blind ||= vote.blind;
           continue;
         }
         vote.blindScans = 0;
+        vote.blind = false;
         vote.value = value;
         if (value > vote.peak) vote.peak = value;
         if (value < bounds[c].rise[vote.stage] && value >= bounds[c].fall[vote.stage]) vote.run.count = 0;
         else if (move(state, c, scan.paceS)) changed = true;
+        if (value >= bounds[c].near[vote.stage] || vote.run.count > 0) isNear = true;
       }
       // The first stage is told only once no change is pending, since a test may start under load.
       if (changed || (!state.current && isDecided(state.votes))) settle(state, scan.timeUs, emit);
+      return isNear;
     },
 
     cycle({ votes }: StageState): void {
@@ -247,7 +238,8 @@ export function stageTracker({ stages, criteria }: Model) {
       if (final < 0) return;
       state.broken = reason === undefined ? 0 : final;
       if (reason === undefined) settle(state, timeUs, emit);
-      else enter(state, Math.max(state.latched, final), "failure", reason, timeUs, emit);
+      else if (state.current?.basis !== "failure")
+        enter(state, Math.max(state.latched, final), "failure", reason, timeUs, emit);
     },
   };
 }

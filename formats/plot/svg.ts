@@ -47,7 +47,7 @@ export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): strin
   const intervals = (chart.intervals ?? [])
     .map((each) => ({ ...each, points: each.points.filter(fits) }))
     .filter(({ points }) => points.length > 0);
-  const bands = chart.bands ?? [];
+  const bands = (chart.bands ?? []).filter(({ from, to = Number.POSITIVE_INFINITY }) => from < to);
   const points = [...series, ...intervals].flatMap((each): (readonly number[])[] => each.points);
   // A band with no end gets some room, or it would not show at the edge of the data.
   const bandStarts = (axis: Band["axis"]) =>

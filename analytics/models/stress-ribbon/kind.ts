@@ -116,7 +116,7 @@ export const stressRibbon = defineModel({
           },
         ],
         bands: [
-          { name: "beyond-model", axis: "y", from: checkedMm, level: "info" },
+          { name: "beyond-model", axis: "y", from: checkedMm, to: limits?.deflection, level: "info" },
           ...(limits?.deflection
             ? [{ name: "over-limit", axis: "y", from: limits.deflection, level: "alarm" } as const]
             : []),

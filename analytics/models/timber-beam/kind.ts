@@ -6,7 +6,7 @@ import { magnitudeOf, measuring, ONCE_VALID, refuser, stageBands, sumOf, warning
 import { checkCycling, lifeModel, lifePrior, lifeTable, lifeWarnings } from "../timber-cyclic/cycling.ts";
 import { LIFE_LAWS } from "../timber-cyclic/life.ts";
 import { gaugeRowAnalysis, rowsOf } from "./gauges.ts";
-import { beamCriteria, beamExpectations } from "./live.ts";
+import { beamCriteria, beamExpectations, tearSign } from "./live.ts";
 import { leverArmMm, Member } from "./member.ts";
 import { type BeamParameters, beamSchema } from "./schema.ts";
 import { MICRO, peakStrain, Section } from "./section.ts";
@@ -167,6 +167,7 @@ function solve(beam: BeamParameters): Solution {
     comparison: { by: "first-loading" },
     expectations: beamExpectations(member, rows),
     growth: "may-run-away",
+    tear: tearSign(member, rows),
     modulusMpa: beam.material.modulus,
     gaugeRows: gaugeRowAnalysis(member, rows),
   };

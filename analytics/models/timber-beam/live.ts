@@ -1,4 +1,11 @@
-import { type Criterion, type Expectation, NEVER, type Readings, type Signal } from "../model.ts";
+import {
+  type Criterion,
+  type Expectation,
+  NEVER,
+  type Readings,
+  type Signal,
+  type Solution,
+} from "../model.ts";
 import { interpolate } from "../numerics.ts";
 import { measuring } from "../parts.ts";
 import { modulusFrom } from "./elastic.ts";
@@ -192,4 +199,20 @@ export function beamExpectations(member: Member, rows: Row[]): Expectation[] {
       };
     });
   return [...deflections, ...strains].sort((a, b) => a.sensor - b.sensor);
+}
+
+/** The share of the ultimate load whose sudden loss is a break. */
+const TEARING_DROP = 0.1;
+
+/** The usable form of dM/dκ ≤ 0, by the deflection nearest to midspan, or else by the curvature. */
+export function tearSign({ beam, ultimate }: Member, rows: Row[]): Solution["tear"] {
+  const offCentre = ({ x }: { x: number }) => Math.abs(x - beam.span / 2);
+  const deflections = deflectionSensors(beam)
+    .filter(({ x }) => leverArmMm(beam, x) > 0)
+    .sort((a, b) => offCentre(a) - offCentre(b));
+  const fibre = rows.toSorted((a, b) => offCentre(a) - offCentre(b)).find((row) => row.fibre)?.fibre;
+  const [bottom, top] = fibre ? [fibre(0, 0), fibre(beam.height, 0)] : [];
+  const curvature = bottom && top && ((readings: Readings) => bottom(readings) - top(readings));
+  const deformation = deflections.at(0)?.measured ?? curvature;
+  return deformation && { loadDrop: TEARING_DROP * ultimate.loadKn, deformation };
 }

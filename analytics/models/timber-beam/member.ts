@@ -10,8 +10,7 @@ export interface MemberState {
   bendingMm: number[];
 }
 
-const SECTION_STEPS = 160;
-const CURVE_STEPS = 100;
+const STEPS = 100;
 const STATIONS_PER_PART = 48;
 export const SHEAR_FORM_FACTOR = 1.2;
 
@@ -25,8 +24,10 @@ export function leverArmMm({ span, loading, shearSpan }: BeamParameters, x: numb
 function sectionLimit(section: Section, beam: BeamParameters): { curvature: number; tears: boolean } {
   const moment = (curvature: number) => section.stateAt(curvature).momentNmm || 0;
   const smallest = Math.min(peakStrain(beam.material), beam.material.tensionStrainLimit * MICRO);
+  // Near its crushing load, a section peaks at almost no curvature.
+  const start = beam.axialForce === 0 ? 0.1 : 1e-3;
   let [before, last, lastMoment] = [0, 0, 0];
-  for (let curvature = (1e-3 * smallest) / Math.max(beam.height, beam.width); ; curvature *= 1.15) {
+  for (let curvature = (start * smallest) / Math.max(beam.height, beam.width); ; curvature *= 1.15) {
     const state = section.stateAt(curvature);
     const tears = section.ruptureShare(state) >= 1;
     if (tears || !(state.momentNmm > lastMoment)) {
@@ -67,7 +68,7 @@ export class Member {
     ];
 
     const limit = sectionLimit(this.section, beam);
-    this.#states = evenSteps(0, limit.curvature, SECTION_STEPS).map((at) => this.section.stateAt(at));
+    this.#states = evenSteps(0, limit.curvature, STEPS).map((at) => this.section.stateAt(at));
     this.#momentsNmm = this.#states.map((state) => state.momentNmm);
     this.#curvaturesAlongLoad = this.#states.map(
       (state) => state.curvature * Math.cos(state.axisAngleRad - (beam.angle * Math.PI) / 180),
@@ -75,13 +76,16 @@ export class Member {
 
     const end = beam.axialForce === 0 ? limit.curvature : this.#firstLoadPeak(limit.curvature);
     this.failureMode = limit.tears && end === limit.curvature ? "rupture" : "peak";
-    this.curve = evenSteps(0, end, CURVE_STEPS).map((curvature) => this.stateAt(curvature));
-    this.ultimate = this.curve[CURVE_STEPS];
+    this.curve =
+      end === limit.curvature
+        ? this.#states.map((state) => this.#bentTo(state))
+        : evenSteps(0, end, STEPS).map((curvature) => this.#stateAt(curvature));
+    this.ultimate = this.curve[STEPS];
   }
 
   /** An axial force takes a growing share of the moment, so the load can peak before the section does. */
   #firstLoadPeak(limit: number): number {
-    const load = (curvature: number) => this.stateAt(curvature).loadKn;
+    const load = (curvature: number) => this.#stateAt(curvature).loadKn;
     const steps = evenSteps(0, limit, 40);
     let last = 1;
     while (last < 40 && load(steps[last]) > load(steps[last - 1])) last++;
@@ -106,9 +110,12 @@ export class Member {
     return deflections;
   }
 
+  #stateAt(curvature: number): MemberState {
+    return this.#bentTo(this.section.stateAt(curvature));
+  }
+
   /** M(x) = F·m(x) − N·w(x); with an axial force, repeated until w settles. */
-  stateAt(curvature: number): MemberState {
-    const midspan = this.section.stateAt(curvature);
+  #bentTo(midspan: SectionState): MemberState {
     const axialN = this.beam.axialForce * 1e3;
     const arms = this.#stationsMm.map((x) => leverArmMm(this.beam, x));
     const middle = arms.length - 1;
@@ -152,7 +159,7 @@ export class Member {
       const over = (curvature: number) => -this.section.stateAt(curvature).strainTop / MICRO - microstrain;
       if (over(0) >= 0) return this.curve[0];
       const end = this.ultimate.midspan.curvature;
-      return over(end) <= 0 ? this.ultimate : this.stateAt(findRoot(over, 0, end));
+      return over(end) <= 0 ? this.ultimate : this.#stateAt(findRoot(over, 0, end));
     };
     return [
       this.curve[0],

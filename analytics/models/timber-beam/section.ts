@@ -41,6 +41,8 @@ export function woodLaw(material: BeamParameters["material"]): (strain: number) 
 const GAUSS_OFFSETS = [-Math.sqrt(0.6), 0, Math.sqrt(0.6)];
 const GAUSS_WEIGHTS = [5 / 9, 8 / 9, 5 / 9];
 
+const after = (start: number, edge: number): number => (edge > start ? edge : Number.POSITIVE_INFINITY);
+
 export class Section {
   readonly #beam: BeamParameters;
   readonly #stress: (strain: number) => number;
@@ -73,19 +75,28 @@ export class Section {
     const sin = Math.sin(axisAngleRad);
     const reach = this.#reach(axisAngleRad);
     const corner = (height * Math.abs(cos) - width * Math.abs(sin)) / 2;
-    const kinks = [centreStrain / curvature, (centreStrain + 2 * this.#peakStrain) / curvature];
-    const edges = [-reach, reach, corner, -corner, ...kinks.filter((s) => Math.abs(s) < reach)];
-    edges.sort((a, b) => a - b);
+    const neutral = centreStrain / curvature;
+    const crushed = (centreStrain + 2 * this.#peakStrain) / curvature;
     let force = 0;
     let momentY = 0;
     let momentZ = 0;
-    for (let piece = 1; piece < edges.length; piece++) {
-      const half = (edges[piece] - edges[piece - 1]) / 2;
+    for (let end = -reach; end < reach; ) {
+      const start = end;
+      end = Math.min(
+        reach,
+        after(start, corner),
+        after(start, -corner),
+        after(start, neutral),
+        after(start, crushed),
+      );
+      const half = (end - start) / 2;
       if (half < 1e-9 * reach) continue;
       for (let point = 0; point < 3; point++) {
-        const s = edges[piece] - half + half * GAUSS_OFFSETS[point];
-        const [v1, v2] = [(s * cos - height / 2) / sin, (s * cos + height / 2) / sin];
-        const [z1, z2] = [(-width / 2 - s * sin) / cos, (width / 2 - s * sin) / cos];
+        const s = start + half + half * GAUSS_OFFSETS[point];
+        const v1 = (s * cos - height / 2) / sin;
+        const v2 = (s * cos + height / 2) / sin;
+        const z1 = (-width / 2 - s * sin) / cos;
+        const z2 = (width / 2 - s * sin) / cos;
         const from = Math.max(Math.min(v1, v2), Math.min(z1, z2));
         const to = Math.min(Math.max(v1, v2), Math.max(z1, z2));
         const part = this.#stress(centreStrain - curvature * s) * (to - from) * half * GAUSS_WEIGHTS[point];

@@ -116,7 +116,7 @@ function abstractsTopic(): Topic {
   return {
     title: "Shell, joint and creep",
     source:
-      "Dziuba et al., Krolo and Shekhorkina, in *Modern Building Structures of Metal and Timber* (Odesa, 2022).",
+      "Dziuba et al., Krolo and Shekhorkina, in _Modern Building Structures of Metal and Timber_ (Odesa, 2022).",
     cases: [
       calculated(
         "Hoop strain of the wrapped pipe at 5 MPa, microstrain",
