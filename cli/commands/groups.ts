@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { calibrate, reading, zero } from "./channels.ts";
+import { inspect } from "./inspect.ts";
 import { predict } from "./predict.ts";
 import { analytics, demo, gateway, run } from "./run.ts";
 import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.ts";
@@ -15,7 +16,7 @@ export const commandGroups: [heading: string, commands: Register[]][] = [
 
   ["Predict:", [predict, validation]],
 
-  ["After a test:", []],
+  ["After a test:", [inspect]],
 
   ["Fatigue:", []],
 ];

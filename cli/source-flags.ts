@@ -1,0 +1,69 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { SourceOptions } from "../app/source.ts";
+import { numberFrom, wholeNumberFrom } from "./arguments.ts";
+import { log } from "./output.ts";
+
+const BAR_WIDTH = 30;
+const QUIET_MS = 500;
+
+const SEPARATORS: Record<string, string | undefined> = {
+  tab: "\t",
+  "\\t": "\t",
+  space: " ",
+  comma: ",",
+  semicolon: ";",
+};
+
+function separator(text: string): string {
+  const character = SEPARATORS[text] ?? text;
+  if (character.length === 1) return character;
+  throw new InvalidArgumentError('Give one character, "tab" or "space".');
+}
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+/** The flags of every command that reads a test from a file. Add them last, since they open a group in the help. */
+export const withSourceFlags = (command: Command, { rig = true } = {}): Command => {
+  command.optionsGroup("Reading another program's file:");
+  for (const role of ["time", "force", "displacement", "strain", "cycle"]) {
+    command.option(`--${role} <column>`, `the ${role} column, by name or number, or "none"`);
+  }
+  command
+    .option("--unit <column=unit>", "a column's unit, where the file states none; may be repeated", repeated)
+    .option("--rate <Hz>", "rows a second, for a file with no time", numberFrom(1e-9, 1e6))
+    .option(
+      "--table <number>",
+      "which table, where there are several (default: the longest)",
+      wholeNumberFrom(1),
+    )
+    .option("--separator <character>", "what stands between columns", separator)
+    .addOption(new Option("--decimal <mark>", "the decimal mark").choices([".", ","]))
+    .addOption(new Option("--date-order <order>", "which comes first in 03/04/2024").choices(["dmy", "mdy"]))
+    .option(
+      "--zone <zone>",
+      "the zone of times that state none, such as Europe/Berlin or +01:00 (default: UTC)",
+    )
+    .option("--encoding <name>", "such as windows-1250");
+  if (!rig) return command;
+  return command
+    .optionsGroup("With a rig file:")
+    .option("--rig <file>", "the rig that a file came from, or a corrected one for a recording")
+    .option("--channel <channel=column>", "which column a channel reads; may be repeated", repeated);
+};
+
+/** Draws on a terminal only, and only once the work has lasted a moment. */
+function progressBar(): (share: number) => void {
+  let nextMs = performance.now() + QUIET_MS;
+  return (share) => {
+    if (!process.stderr.isTTY || (share < 1 && performance.now() < nextMs)) return;
+    nextMs = performance.now() + 100;
+    const bar = "█".repeat(Math.max(0, share * BAR_WIDTH)).padEnd(BAR_WIDTH, "░");
+    process.stderr.write(share < 1 ? `\r${bar} ${Math.floor(100 * share)}%\r` : "\r\x1b[K");
+  };
+}
+
+export const sourceOptions = (flags: SourceOptions): SourceOptions => ({
+  ...flags,
+  log,
+  progress: progressBar(),
+});

@@ -1,0 +1,105 @@
+import { InputError } from "../../../core/errors.ts";
+import type { ColumnHead, ImportOptions } from "../table.ts";
+import { knownUnit } from "../unit-names.ts";
+import { clockOf, dateOf } from "./dates.ts";
+import {
+  type DecimalMark,
+  isMissing,
+  numberAndUnit,
+  type Spelling,
+  spellingOf,
+  valueWith,
+} from "./numbers.ts";
+import { zoneConverter } from "./zones.ts";
+
+/** Trimmed text, or a spreadsheet's number. */
+export type Cell = string | number;
+
+export type CellKind = ColumnHead["kind"] | "missing";
+
+export function kindOf(cell: Cell | undefined): CellKind {
+  if (typeof cell === "number") return "number";
+  if (cell === undefined || isMissing(cell)) return "missing";
+  if (!/[\d０-９]/.test(cell)) return "text";
+  if (spellingOf(cell)) return "number";
+  if (dateOf(cell)) return "date";
+  if (clockOf(cell)) return "clock";
+  return knownUnit(numberAndUnit(cell)?.[1] ?? "") ? "number" : "text";
+}
+
+/** Reads the cells of one column, and remembers how it spells its numbers and dates. */
+export class ColumnReader {
+  readonly head: ColumnHead;
+  /** The mark that the column is known to use. */
+  decimal?: DecimalMark;
+  /** False while every cell has been empty. */
+  settled = false;
+  readonly #options: ImportOptions;
+  readonly #toUtc: (wallUs: number) => number;
+  #readAsThousands?: string;
+
+  constructor(head: ColumnHead, options: ImportOptions, fileDecimal?: DecimalMark) {
+    this.head = head;
+    this.decimal = options.decimal ?? fileDecimal;
+    this.#options = options;
+    this.#toUtc = zoneConverter(options.zone);
+  }
+
+  /** NaN for a missing value, and undefined for one that cannot be read. */
+  read(cell: Cell | undefined, place: () => string): number | undefined {
+    if (cell === undefined || (typeof cell === "string" && isMissing(cell))) return Number.NaN;
+    const { head } = this;
+    // One word at the top of a column of numbers must not hide the rest.
+    if (!this.settled || head.kind === "text") head.kind = kindOf(cell) as ColumnHead["kind"];
+    this.settled = true;
+    if (head.kind === "text") return Number.NaN;
+    if (typeof cell === "number") return head.kind === "number" ? cell : undefined;
+    if (head.kind === "clock") return clockOf(cell)?.wallUs;
+    return head.kind === "date" ? this.#date(cell, place) : this.#number(cell, place);
+  }
+
+  #number(text: string, place: () => string): number | undefined {
+    const spelling = spellingOf(text) ?? this.#withUnit(text);
+    if (!spelling) return undefined;
+    const { mark, ambiguous } = spelling;
+    const refuse = (cause: string): never => {
+      throw new InputError("ambiguous-number", {
+        place: place(),
+        cause,
+        fix: 'Settle it with --decimal "," or --decimal "."',
+      });
+    };
+    if (ambiguous && this.decimal === undefined && mark === ",") {
+      refuse(
+        `"${text}" may be ${spelling.value} or ${valueWith(spelling, ".")}, and nothing else in the file says which`,
+      );
+    }
+    if (mark && mark !== this.decimal && (!ambiguous || this.decimal === undefined)) {
+      if (this.#options.decimal) return undefined;
+      if (this.#readAsThousands)
+        refuse(`"${text}" has a decimal "${mark}", which casts doubt on "${this.#readAsThousands}" above`);
+      this.decimal = mark;
+    }
+    if (ambiguous && mark !== this.decimal) this.#readAsThousands = text;
+    return valueWith(spelling, this.decimal);
+  }
+
+  /** A unit in the cell must be the column's. Another would be a wrong unit, read in silence. */
+  #withUnit(text: string): Spelling | undefined {
+    const [spelling, unit = ""] = numberAndUnit(text) ?? [];
+    if (!knownUnit(unit)) return undefined;
+    this.head.unit ||= unit;
+    return knownUnit(this.head.unit) === knownUnit(unit) ? spelling : undefined;
+  }
+
+  #date(text: string, place: () => string): number | undefined {
+    this.head.dates ??= { orders: new Set(), zoneless: false };
+    const { dates } = this.head;
+    const moment = dateOf(text, this.#options.dateOrder);
+    if (!moment) return undefined;
+    if (moment.order === "either") dates.ambiguous ??= { place: place(), text };
+    else if (moment.order) dates.orders.add(moment.order);
+    dates.zoneless ||= moment.offsetUs === undefined;
+    return moment.offsetUs === undefined ? this.#toUtc(moment.wallUs) : moment.wallUs - moment.offsetUs;
+  }
+}

@@ -1,0 +1,75 @@
+import type { DateOrder } from "../table.ts";
+import { fixedOffsetUs } from "./zones.ts";
+
+const CLOCK = /^(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(.*)$/i;
+const YEAR_FIRST = /^(\d{4})[-/.年](\d{1,2})[-/.月](\d{1,2})日?(?:[T\s,_-]+(.+))?$/;
+const YEAR_LAST = /^(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)(?:[T\s,_-]+(.+))?$/;
+const DAY_AND_NAME = /^(?:\p{L}{2,9},? )?(\d{1,2})\.?[- ](\p{L}{3,9})\.?[- ,]+(\d{4}|\d\d)(?:[\s,]+(.+))?$/u;
+const NAME_AND_DAY = /^(?:\p{L}{2,9},? )?(\p{L}{3,9})\.? (\d{1,2}),? (\d{4})(?:[\s,]+(.+))?$/u;
+// English and German.
+const MONTHS = [
+  "jan",
+  "feb",
+  "mar mär mrz",
+  "apr",
+  "may mai",
+  "jun",
+  "jul",
+  "aug",
+  "sep",
+  "oct okt",
+  "nov",
+  "dec dez",
+];
+
+export interface Moment {
+  /** Microseconds since 1970 as the clock on the wall showed them. */
+  wallUs: number;
+  /** Where the text states its zone. */
+  offsetUs?: number;
+  /** For a date such as 13/04/2024, the order that it proves. For 03/04/2024, "either". */
+  order?: DateOrder | "either";
+}
+
+/** A time of day, as microseconds since midnight. */
+export function clockOf(text: string): Moment | undefined {
+  const [, hours, minutes, seconds = "0", half, zone] = CLOCK.exec(text) ?? [];
+  const offsetUs = zone ? fixedOffsetUs(zone) : undefined;
+  if (hours === undefined || Number(minutes) > 59 || (zone && offsetUs === undefined)) return undefined;
+  const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === "p" ? 12 : 0) : Number(hours);
+  return {
+    wallUs: (hour * 60 + Number(minutes)) * 60e6 + Math.round(Number(seconds.replace(",", ".")) * 1e6),
+    offsetUs,
+  };
+}
+
+function momentAt(year: string, month: number, day: number, time: string | undefined): Moment | undefined {
+  const fullYear = Number(year) + (year.length > 2 ? 0 : Number(year) < 70 ? 2000 : 1900);
+  const ms = Date.UTC(fullYear, month - 1, day);
+  const clock = time === undefined ? { wallUs: 0 } : clockOf(time);
+  const exists = month >= 1 && month <= 12 && new Date(ms).getUTCDate() === day;
+  return clock && exists ? { ...clock, wallUs: ms * 1000 + clock.wallUs } : undefined;
+}
+
+const monthOf = (name: string): number =>
+  1 + MONTHS.findIndex((names) => names.split(" ").includes(name.slice(0, 3).toLowerCase()));
+
+/** A date with or without a time. Where day and month could be either way round, `order` decides. */
+export function dateOf(text: string, order: DateOrder = "mdy"): Moment | undefined {
+  if (text.length > 64) return undefined;
+  let match = YEAR_FIRST.exec(text);
+  if (match) return momentAt(match[1], Number(match[2]), Number(match[3]), match[4]);
+  match = YEAR_LAST.exec(text);
+  if (match) {
+    const [a, b] = [Number(match[1]), Number(match[3])];
+    // Nobody writes the month first with points.
+    const proven = match[2] === "." || a > 12 ? "dmy" : b > 12 ? "mdy" : undefined;
+    const [month, day] = (proven ?? order) === "dmy" ? [b, a] : [a, b];
+    const moment = momentAt(match[4], month, day, match[5]);
+    return moment && { ...moment, order: proven ?? (a === b ? undefined : "either") };
+  }
+  match = DAY_AND_NAME.exec(text);
+  if (match) return momentAt(match[3], monthOf(match[2]), Number(match[1]), match[4]);
+  match = NAME_AND_DAY.exec(text);
+  return match ? momentAt(match[3], monthOf(match[1]), Number(match[2]), match[4]) : undefined;
+}

@@ -1,0 +1,203 @@
+import { InputError } from "../../../core/errors.ts";
+import { type Batch, BatchBuilder, MAX_COLUMNS, MAX_TABLES, type ReadContext } from "../table.ts";
+import { type Cell, ColumnReader, kindOf } from "./column.ts";
+import { columnsOf, filled, findHeader, type Header, widthOf } from "./header.ts";
+import type { DecimalMark } from "./numbers.ts";
+import { Omissions } from "./omissions.ts";
+
+const MAX_ROWS_ABOVE = 200;
+
+export interface FinderOptions {
+  context: ReadContext;
+  /** For messages, and for naming tables. */
+  place(line: number): string;
+  decimal?: DecimalMark;
+  /** In a spreadsheet a short row has empty cells. In text it was torn. */
+  ragged: boolean;
+  emit(batch: Batch): void;
+}
+
+export interface OpenTable {
+  builder: BatchBuilder;
+  readers: ColumnReader[];
+  header?: Header;
+  /** Fewer cells than this make a torn row. */
+  leastCells: number;
+  /** The first column that holds values. Words there end the table. */
+  anchor: number;
+}
+
+interface Row {
+  cells: Cell[];
+  line: number;
+}
+
+const isValue = (cell: Cell): boolean => kindOf(cell) !== "text" && kindOf(cell) !== "missing";
+
+/** Finds the tables in rows of cells, with titles, properties and repeated headers around them. */
+export class TableFinder {
+  readonly #options: FinderOptions;
+  readonly #omissions: Omissions;
+  readonly #tables = new Map<string, OpenTable>();
+  #open?: OpenTable;
+  /** The rows since the last row of data. */
+  #above: Row[] = [];
+  /** A row of an odd length. It is torn unless the next is like it. */
+  #odd?: Row;
+
+  constructor(options: FinderOptions) {
+    this.#options = options;
+    this.#omissions = new Omissions(options.place);
+  }
+
+  /** The table that the next row goes into, if it is a plain one. */
+  get flowing(): OpenTable | undefined {
+    return this.#above.length === 0 && !this.#odd && this.#open?.header?.overflow === undefined
+      ? this.#open
+      : undefined;
+  }
+
+  row(cells: Cell[], line: number): void {
+    if (widthOf(cells) === 0) return;
+    if (widthOf(cells) > MAX_COLUMNS) {
+      throw new InputError("too-wide", {
+        place: this.#options.place(line),
+        cause: `A row may have ${MAX_COLUMNS} columns at most`,
+      });
+    }
+    const row = { cells, line };
+    if (this.#open && this.#above.length === 0 && this.#continues(this.#open, cells))
+      this.#take(this.#open, row);
+    else if (this.#starts(cells)) this.#take(this.#resume(row), row);
+    else if (this.#above.push(row) > MAX_ROWS_ABOVE) this.#skip(this.#above.splice(0, 1));
+  }
+
+  /** A row that is known to be cut off. */
+  torn(line: number): void {
+    this.#omissions.add("cut off or run together", line);
+  }
+
+  end(): void {
+    if (this.#odd) this.torn(this.#odd.line);
+    this.#skip(this.#above);
+    for (const { builder } of this.#tables.values()) builder.flush();
+    for (const note of this.#omissions.notes()) this.#options.context.note(note);
+  }
+
+  #continues({ anchor }: OpenTable, cells: Cell[]): boolean {
+    const lead = anchor > 0 && this.#open?.readers[0].head.kind === "text" ? cells[anchor] : filled(cells)[0];
+    return kindOf(lead) !== "text" && !cells.every((cell) => /^[-=_*:]{3,}$|^$/.test(String(cell)));
+  }
+
+  /** Data starts with a value, or with a label if a row of names stands right above. */
+  #starts(cells: Cell[]): boolean {
+    if (!cells.some((cell) => kindOf(cell) === "number")) return false;
+    const lead = filled(cells)[0];
+    if (kindOf(lead) !== "text") return true;
+    if (this.#open?.readers[0].head.kind === "text" && this.#continues(this.#open, cells)) return true;
+    const names = this.#above.at(-1)?.cells ?? [];
+    const isNames =
+      widthOf(names) >= Math.max(2, widthOf(cells)) && filled(names).every((cell) => kindOf(cell) === "text");
+    return (
+      isNames &&
+      !/:$/.test(String(lead)) &&
+      !this.#above.some(({ cells: [label] }) => /^(LabVIEW|HBM_|TOA5)/i.test(String(label)))
+    );
+  }
+
+  /** The table that a row of data belongs to, after rows that were not data. */
+  #resume(row: Row): OpenTable {
+    // Dates with no reading yet are data, and not the header.
+    const isDated = ({ cells }: Row): boolean =>
+      cells.some(isValue) && cells.every((cell) => kindOf(cell) !== "text");
+    const early = this.#above.splice(this.#above.findLastIndex((above) => !isDated(above)) + 1);
+    const above = this.#above.splice(0);
+    const header = findHeader(
+      above.map(({ cells }) => cells),
+      row.cells,
+    );
+    const isEcho = header && new Set(filled(header.names)).size === 1 && filled(header.names).length > 1;
+    const isRemark =
+      header &&
+      this.#open &&
+      (isEcho || (widthOf(row.cells) === 1 && !header.units && !this.#tables.has(keyOf(header))));
+    const table = this.#open && (!header || isRemark) ? this.#open : this.#tableFor(header, row);
+    if (table === this.#open && (!header || isRemark)) this.#skip(above);
+    if (table !== this.#open) this.#open?.builder.flush();
+    this.#open = table;
+    for (const dated of early) this.#take(table, dated);
+    return table;
+  }
+
+  #tableFor(header: Header | undefined, { cells, line }: Row): OpenTable {
+    const { context, place, decimal, emit, ragged } = this.#options;
+    const key = keyOf(header) || `${line}`;
+    const known = this.#tables.get(key);
+    if (known) return known;
+    if (this.#tables.size >= MAX_TABLES) {
+      throw new InputError("too-many-tables", {
+        place: place(line),
+        cause: `A file may hold ${MAX_TABLES} tables at most`,
+      });
+    }
+    const named = header ? widthOf(header.names) : 0;
+    const columns = columnsOf(header, Math.max(named, widthOf(cells)));
+    const readers = columns.map((head) => new ColumnReader(head, context, decimal));
+    const builder = new BatchBuilder({ name: place(line), columns, stepS: header?.stepS }, emit);
+    const leastCells = ragged
+      ? 0
+      : Math.min(columns.length, cells.findLastIndex((cell) => kindOf(cell) !== "text") + 1);
+    const table = { builder, readers, header, leastCells, anchor: cells.findIndex(isValue) };
+    if (header && !ragged && widthOf(cells) > header.names.length && context.separator === undefined) {
+      throw new InputError("ambiguous-columns", {
+        place: place(line),
+        cause: `This row has ${widthOf(cells)} values, but the header above it has ${named} names`,
+        fix: "Decimal commas may be splitting the numbers. Say what stands between the columns with --separator",
+      });
+    }
+    this.#tables.set(key, table);
+    return table;
+  }
+
+  #take(table: OpenTable, row: Row): void {
+    const odd = this.#odd;
+    this.#odd = undefined;
+    const isWide = widthOf(row.cells) > table.readers.length && !this.#options.ragged;
+    const isOdd = isWide || row.cells.length < table.leastCells;
+    if (!odd || !isOdd || odd.cells.length !== row.cells.length) {
+      if (odd) this.torn(odd.line);
+      if (isOdd) this.#odd = row;
+      else this.#store(table, row);
+      return;
+    }
+    // The rows have changed their length for good.
+    const next = isWide || !table.header ? this.#tableFor(undefined, odd) : table;
+    next.leastCells = Math.min(next.leastCells, row.cells.length);
+    table.builder.flush();
+    this.#open = next;
+    this.#store(next, odd);
+    this.#store(next, row);
+  }
+
+  #store(table: OpenTable, { cells, line }: Row): void {
+    const { builder, readers, header } = table;
+    const place = (): string => this.#options.place(line);
+    for (let c = 0; c < readers.length; c++) {
+      const value = readers[c].read(cells[c], place);
+      if (value === undefined)
+        this.#omissions.add(`unreadable in "${readers[c].head.name}"`, line, String(cells[c]));
+      builder.columns[c][builder.rows] =
+        value === undefined || value === header?.overflow ? Number.NaN : value;
+    }
+    builder.keepRow();
+  }
+
+  /** Titles above the first table are expected. Words among the data are worth a note. */
+  #skip(rows: Row[]): void {
+    if (!this.#open) return;
+    for (const { cells, line } of rows) this.#omissions.add("not data", line, filled(cells).join(" "));
+  }
+}
+
+const keyOf = (header: Header | undefined): string =>
+  header ? JSON.stringify([filled(header.names), filled(header.units ?? [])]) : "";

@@ -1,0 +1,154 @@
+import { InputError } from "../../core/errors.ts";
+import { describeUnit, fitsQuantity, type Quantity } from "../../core/quantities.ts";
+import { suggest } from "../../core/rig/messages.ts";
+import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
+import { knownUnit } from "./unit-names.ts";
+
+export const ROLES = ["time", "force", "displacement", "strain", "cycle"] as const;
+export type Role = (typeof ROLES)[number];
+export type Roles = Partial<Record<Role, SurveyedColumn>>;
+
+/** What the user says of the columns: each by its name, or by its number among those that `inspect` lists. */
+export interface ColumnChoices extends Partial<Record<Role, string>> {
+  /** `COLUMN=UNIT`, for a file that states none. */
+  unit?: string[];
+}
+
+/** Names in English, German and Japanese, with the quantities that a unit may then have. */
+const SIGNS: Record<Role, { name: RegExp; quantities: Quantity[] }> = {
+  time: {
+    name: /time|zeit|時間|時刻|^t$|^x_value|elapsed|millis|epoch|^sec(onds)?$|^temps|^tiempo/,
+    quantities: ["time"],
+  },
+  force: {
+    name: /force|load|thrust|weight|kraft|\blast\b|belastung|荷重|試験力|^力|^[fp]$/,
+    quantities: ["force", "moment", "stress", "mass"],
+  },
+  displacement: {
+    name: /displ|\bdisp\b|deflect|extension|elongation|position|stroke|travel|crosshead|lvdt|slip|drift|deformation|weg|verschieb|durchbieg|verform|変位|たわみ|ストローク|伸び/,
+    quantities: ["displacement", "rotation"],
+  },
+  strain: { name: /strain|dehnung|\bdms|ひずみ|歪|^eps/, quantities: ["strain"] },
+  cycle: {
+    name: /cycle|zykl|lastwechsel|lastspiel|schwingspiel|サイクル|繰り?返し|回数/,
+    quantities: ["count"],
+  },
+};
+
+/** What the machine was told to do, and not what it did. */
+const NOT_MEASURED = /command|cmd|set ?point|target|error|\brate\b|soll|befehl|目標|指令/;
+const WHOLE_TEST = /total|gesamt|running|lauf|累積/;
+export const PEAK_NAME = /max(imum)?\b|min(imum)?\b|peak|valley|最大|最小/;
+
+export const plainName = (name: string): string =>
+  name.normalize("NFKC").toLowerCase().replaceAll("_", " ").replace("x value", "x_value").trim();
+
+/** A column's unit in creak's spelling. One that a space or an underscore sets off from the name counts too. */
+export function unitOf({ name, unit }: SurveyedColumn): string | undefined {
+  const suffix = /[\s_/]([^\s_]+)$/.exec(name)?.[1] ?? "";
+  // "Gauge A" and "Sensor 1" end in no unit.
+  return unit
+    ? knownUnit(unit)
+    : /^([\dA-MO-Za-rt-z]|min|in|count|cycles?|strain)$/i.test(suffix) && !/^[Ns]$/.test(suffix)
+      ? undefined
+      : knownUnit(suffix);
+}
+
+function scoreOf(column: SurveyedColumn, role: Role): number {
+  const name = plainName(column.name);
+  const unit = unitOf(column);
+  const { quantities, name: pattern } = SIGNS[role];
+  const rank = unit === undefined ? -1 : quantities.findIndex((quantity) => fitsQuantity(unit, quantity));
+  const named = pattern.test(name);
+  if (unit !== undefined && rank < 0) return 0;
+  // Strain, per cents and counts share a dimension, and a mass or a pressure is seldom the load.
+  const unitAlone =
+    role === "strain"
+      ? unit === "microstrain" || unit === "mm/mm"
+      : role === "cycle"
+        ? unit === "count"
+        : rank === 0 || /stress|spannung|応力|moment|torque|rotation/.test(name);
+  if (!named && !(rank >= 0 && unitAlone)) return 0;
+  const { falls, count, min, max } = column.extremes;
+  if ((role === "time" || role === "cycle") && falls > count / 4 && !named) return 0;
+  const flaws = Number(NOT_MEASURED.test(name)) + Number(min === max) + Number(role === "time" && falls > 0);
+  const bonus = (role === "time" || role === "cycle") && WHOLE_TEST.test(name) ? 1 : 0;
+  return Math.max(0.5, 10 + (named ? 4 : 0) + (rank === 0 ? 6 : rank > 0 ? 3 : 0) + bonus - 7 * flaws);
+}
+
+export const numericColumns = (table: SurveyedTable): SurveyedColumn[] =>
+  table.columns.filter(({ kind }) => kind === "number");
+
+export function findColumn(table: SurveyedTable, wanted: string, flag: string): SurveyedColumn {
+  const { columns } = table;
+  const spellings = ({ name, unit }: SurveyedColumn): string[] =>
+    [name, `${name} (${unit})`, `${name} [${unit}]`].map(plainName);
+  const named = columns.filter((column) => spellings(column).includes(plainName(wanted)));
+  const exact = named.filter(({ name }) => name === wanted);
+  const found =
+    exact.length > 0
+      ? exact
+      : named.length > 0
+        ? named
+        : /^[1-9]\d*$/.test(wanted)
+          ? numericColumns(table).slice(Number(wanted) - 1, Number(wanted))
+          : [];
+  if (found.length === 1) return found[0];
+  const numbers = found.map((column) => numericColumns(table).indexOf(column) + 1).join(", ");
+  throw new InputError("no-such-column", {
+    place: flag,
+    cause: found.length === 0 ? `There is no column "${wanted}"` : `Several columns are named "${wanted}"`,
+    fix:
+      found.length === 0
+        ? suggest(
+            wanted,
+            columns.map(({ name }) => name),
+          )
+        : `Give one's number: ${numbers}`,
+  });
+}
+
+/** Gives columns the units that the user states. */
+export function applyUnits(table: SurveyedTable, stated: string[] = []): void {
+  for (const pair of stated) {
+    const [column, unit] = [pair.slice(0, pair.lastIndexOf("=")), pair.slice(pair.lastIndexOf("=") + 1)];
+    if (!pair.includes("=") || !knownUnit(unit)) {
+      const cause = pair.includes("=") ? describeUnit(unit) : `"${pair}" has no "="`;
+      throw new InputError("unknown-unit", {
+        place: "--unit",
+        cause,
+        fix: 'Write it as in --unit "Load=kN"',
+      });
+    }
+    findColumn(table, column, "--unit").unit = unit;
+  }
+}
+
+/** Which column is what: the user's choice, else the best by name and unit, else the first of equals. "none" leaves a role empty. */
+export function rolesOf(table: SurveyedTable, choices: ColumnChoices): Roles {
+  const roles: Roles = {};
+  for (const role of ROLES) {
+    const chosen = choices[role];
+    if (chosen !== undefined && chosen !== "none") roles[role] = findColumn(table, chosen, `--${role}`);
+  }
+  for (const role of ROLES.filter((open) => choices[open] === undefined)) {
+    const free = numericColumns(table).filter((column) => !Object.values(roles).includes(column));
+    const best = free.toSorted((a, b) => scoreOf(b, role) - scoreOf(a, role))[0];
+    if (best && scoreOf(best, role) > 0) roles[role] = best;
+  }
+  if (
+    choices.time === undefined &&
+    !(
+      roles.time &&
+      roles.time.extremes.falls === 0 &&
+      SIGNS.time.name.test(plainName(roles.time.name)) &&
+      roles.time.extremes.max > roles.time.extremes.min &&
+      unitOf(roles.time)
+    )
+  ) {
+    const dated =
+      table.columns.find(({ kind }) => kind === "date") ?? table.columns.find(({ kind }) => kind === "clock");
+    roles.time = dated ?? roles.time;
+  }
+  return roles;
+}

@@ -1,0 +1,95 @@
+import type { Log } from "../../core/log.ts";
+
+export const MAX_LINE_BYTES = 1 << 20;
+export const MAX_COLUMNS = 4096;
+export const MAX_TABLES = 1000;
+export const MAX_UNPACKED_BYTES = 4 * 2 ** 30;
+export const BATCH_VALUES = 1 << 16;
+
+export type DateOrder = "dmy" | "mdy";
+
+export interface ColumnHead {
+  name: string;
+  /** As the file writes it. */
+  unit: string;
+  /** A `date` is in microseconds since 1970 UTC, and a `clock` in microseconds since midnight. */
+  kind: "number" | "date" | "clock" | "text";
+  /** What a date column has shown so far. */
+  dates?: { orders: Set<DateOrder>; ambiguous?: { place: string; text: string }; zoneless: boolean };
+}
+
+export interface Table {
+  /** A sheet, a group, or where the table starts. */
+  name: string;
+  columns: ColumnHead[];
+  /** A time axis that is only implied. */
+  stepS?: number;
+  startUs?: number;
+}
+
+/** Some rows of a table, in columns. NaN is a missing value. */
+export interface Batch {
+  table: Table;
+  rows: number;
+  columns: Float64Array[];
+}
+
+/** What settles a file that is ambiguous. Each has a flag of the same name. */
+export interface ImportOptions {
+  separator?: string;
+  decimal?: "." | ",";
+  encoding?: string;
+  dateOrder?: DateOrder;
+  /** For times that state none: an IANA name or an offset. UTC by default. */
+  zone?: string;
+}
+
+export interface ReadContext extends ImportOptions {
+  /** Told of whatever was left out or assumed. */
+  note: Log;
+  progress(share: number): void;
+}
+
+/** A file format. Adding one takes its own file and a line in `readers.ts`. */
+export interface Reader {
+  id: string;
+  /** By the file's first bytes, never by its name. */
+  recognises(head: Buffer): boolean;
+  /** In flat memory. The batches of several tables may alternate. */
+  read(path: string, context: ReadContext): AsyncIterable<Batch> | Iterable<Batch>;
+}
+
+/** Gathers a table's rows into batches. */
+export class BatchBuilder {
+  readonly table: Table;
+  /** Write the next row's values at index `rows`, then call `keepRow`. */
+  columns: Float64Array[] = [];
+  rows = 0;
+  readonly #emit: (batch: Batch) => void;
+  #capacity = 16;
+
+  constructor(table: Table, emit: (batch: Batch) => void) {
+    this.table = table;
+    this.#emit = emit;
+    this.#allocate();
+  }
+
+  keepRow(): void {
+    if (++this.rows === this.#capacity) this.flush();
+  }
+
+  flush(): void {
+    const { table, rows } = this;
+    if (rows === 0) return;
+    this.#emit({ table, rows, columns: this.columns.map((column) => column.subarray(0, rows)) });
+    // Batches start small, since a file may hold a thousand short tables.
+    if (rows === this.#capacity)
+      this.#capacity = Math.min(4 * rows, Math.ceil(BATCH_VALUES / table.columns.length));
+    this.#allocate();
+  }
+
+  #allocate(): void {
+    this.columns = this.table.columns.map(() => new Float64Array(this.#capacity));
+    this.rows = 0;
+  }
+}

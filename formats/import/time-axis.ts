@@ -1,0 +1,121 @@
+import { InputError } from "../../core/errors.ts";
+import { fitsQuantity } from "../../core/quantities.ts";
+import { convert } from "../../core/units.ts";
+import { zoneConverter } from "./cells/zones.ts";
+import { unitOf } from "./roles.ts";
+import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
+import type { Batch, DateOrder, ImportOptions } from "./table.ts";
+
+const DAY_US = 86_400e6;
+// From 1990 to 2100. No test has run so long that its elapsed time could be taken for these.
+const EPOCH_US = [6.3e14, 4.1e15];
+
+/** `elapsed` times count from 0, and `rows` are one a second, for a file that has no time at all. */
+export type TimeKind = "utc" | "elapsed" | "rows";
+
+export interface TimeAxis {
+  kind: TimeKind;
+  /** What it rests on, in words. */
+  basis: string;
+  /** How the file must be read for it. */
+  options: ImportOptions;
+  /** Gives each batch's times in turn: whole microseconds, NaN where a row has none. */
+  start(): (batch: Batch) => Float64Array;
+}
+
+export interface TimeChoices extends ImportOptions {
+  /** Rows a second, in place of the file's own time. */
+  rate?: number;
+}
+
+/** Throws where the whole column does not show whether the day or the month comes first. */
+export function dateOrderOf({ dates, name }: SurveyedColumn, asked?: DateOrder): DateOrder | undefined {
+  const named = /dd\W?mm|tt\W?mm/i.test(name) ? "dmy" : /mm\W?dd/i.test(name) ? "mdy" : undefined;
+  const shown = [...(dates?.orders ?? [])];
+  if (!dates?.ambiguous || asked) return asked;
+  if (shown.length === 1 || named) return shown.length === 1 ? shown[0] : named;
+  throw new InputError("ambiguous-date", {
+    place: dates.ambiguous.place,
+    cause: `In "${dates.ambiguous.text}" either the day or the month may come first`,
+    fix: "Settle it with --date-order dmy or --date-order mdy",
+  });
+}
+
+function evenAxis(kind: TimeKind, basis: string, stepS: number, startUs = 0): TimeAxis {
+  const start = (): ((batch: Batch) => Float64Array) => {
+    let row = 0;
+    return ({ rows }) => Float64Array.from({ length: rows }, () => startUs + Math.round(row++ * stepS * 1e6));
+  };
+  return { kind, basis, options: {}, start };
+}
+
+function numberAxis(column: SurveyedColumn): TimeAxis {
+  const { name, index, extremes } = column;
+  const isEpoch = (unit: string): boolean =>
+    [extremes.min, extremes.max].every(
+      (value) => convert(value, unit, "us") > EPOCH_US[0] && convert(value, unit, "us") < EPOCH_US[1],
+    );
+  const stated = unitOf(column);
+  if ((column.unit && !stated) || (stated && !fitsQuantity(stated, "time"))) {
+    throw new InputError("unknown-unit", {
+      cause: `The time column "${name}" is in "${column.unit}", which is not a unit of time that creak knows`,
+      fix: `State it, as in --unit "${name}=s", or choose another column with --time`,
+    });
+  }
+  const unit =
+    stated ?? ["s", "ms"].find(isEpoch) ?? (/milli/i.test(name) ? "ms" : /micro/i.test(name) ? "us" : "s");
+  const factor = convert(1, unit, "us");
+  const basis = `"${name}" in ${unit}${isEpoch(unit) ? " since 1970" : ""}${stated ? "" : " (assumed; --unit sets it)"}`;
+  const times = ({ columns }: Batch): Float64Array =>
+    columns[index].map((value) => Math.round(value * factor));
+  return { kind: isEpoch(unit) ? "utc" : "elapsed", basis, options: {}, start: () => times };
+}
+
+function clockAxis({ name, index }: SurveyedColumn): TimeAxis {
+  const start = (): ((batch: Batch) => Float64Array) => {
+    let [days, lastUs] = [0, 0];
+    return ({ columns }) =>
+      columns[index].map((clockUs) => {
+        if (clockUs < lastUs - DAY_US / 2) days++;
+        lastUs = Number.isNaN(clockUs) ? lastUs : clockUs;
+        return days * DAY_US + clockUs;
+      });
+  };
+  return { kind: "elapsed", basis: `"${name}", a time of day`, options: {}, start };
+}
+
+function dateAxis(date: SurveyedColumn, table: SurveyedTable, { dateOrder, zone }: ImportOptions): TimeAxis {
+  const order = dateOrderOf({ ...date, name: `${date.name} ${date.unit}` }, dateOrder);
+  const clock = table.columns.find(
+    ({ kind, index }) => kind === "clock" && Math.abs(index - date.index) === 1,
+  );
+  const zoneWords = date.dates?.zoneless ? `, in ${zone ?? "UTC (assumed; --zone sets it)"}` : "";
+  const basis = `"${date.name}"${clock ? ` and "${clock.name}"` : ""}${zoneWords}`;
+  const start = (): ((batch: Batch) => Float64Array) => {
+    const toUtc = zoneConverter(zone);
+    return ({ columns }) =>
+      columns[date.index].map((us, row) =>
+        clock && !Number.isNaN(us + columns[clock.index][row])
+          ? toUtc(us + columns[clock.index][row])
+          : clock
+            ? Number.NaN
+            : us,
+      );
+  };
+  // A date and a time of day are added up first, since the zone's offset may change during that day.
+  return { kind: "utc", basis, options: { dateOrder: order, ...(clock && { zone: "UTC" }) }, start };
+}
+
+export function timeAxisOf(
+  table: SurveyedTable,
+  column: SurveyedColumn | undefined,
+  choices: TimeChoices,
+): TimeAxis {
+  if (choices.rate) return evenAxis("elapsed", `${choices.rate} rows a second`, 1 / choices.rate);
+  if (column?.kind === "date") return dateAxis(column, table, choices);
+  if (column?.kind === "clock") return clockAxis(column);
+  if (column) return numberAxis(column);
+  const { stepS, startUs } = table;
+  if (stepS) return evenAxis(startUs ? "utc" : "elapsed", `the file's step of ${stepS} s`, stepS, startUs);
+  return evenAxis("rows", "none in the file, so rows are counted (--rate sets their pace)", 1);
+}
