@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import { modelOf } from "../analytics/engine/steps.ts";
 import type { Command } from "../core/commands.ts";
 import { InputError } from "../core/errors.ts";
@@ -81,6 +82,7 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
   } = options;
   checkRunnable(rig, kinds, log);
   const access = { ...dashboardAccess(rig.dashboard, options), token: randomUUID() };
+  const series = rig.fatigue?.series && (await import("./series.ts")).earlierSpecimens(rig.fatigue.series);
 
   const gateway = await Gateway.open({
     rig,
@@ -115,6 +117,9 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
     closers.push(dashboard.close, leaveAddress(folder, { url: dashboard.url, token: access.token }));
     const broker = await connectOutputs(gateway, { mqttPort, analyticsApart: !analytics, log });
     if (broker) closers.push(broker.close);
+    if (series && !isDeepStrictEqual(series, gateway.store.recording.events("series").at(-1)?.specimens)) {
+      gateway.logEvent({ type: "series", timeUs: gateway.clock.nowUs(), specimens: series });
+    }
     await gateway.start();
     return { dashboardUrl: dashboard.url, brokerUrl: broker?.url, gateway, status, command, stop };
   } catch (error) {

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { alertActionSchema, conditionSchema } from "./alerts/condition.ts";
 import { recordedRigSchema } from "./rig/schema.ts";
 import { sensorSchema } from "./rig/sensor.ts";
+import { specimenSchema } from "./series.ts";
 
 export const MAX_TEXT_LENGTH = 2000;
 
@@ -44,6 +45,8 @@ export const eventSchema = z.discriminatedUnion("type", [
   event("clock-step", { byUs: z.number(), cause: text }),
   /** Readings typed in, by channel id. They are also a scan of their device. */
   event("reading", { values: z.record(text, z.number()) }),
+  /** The earlier specimens that the forecast learns from, as they stood: a replay must have no hindsight. */
+  event("series", { specimens: z.array(specimenSchema) }),
   event("note", { text }),
   event("test-started", { details: z.record(text, text) }),
   event("test-ended", {}),

@@ -1,5 +1,6 @@
 import type { Condition } from "./alerts/condition.ts";
 import type { CyclesFinding, CyclesSummary } from "./findings/cycles.ts";
+import type { EvaluationsFinding, EvaluationsSummary } from "./findings/evaluations.ts";
 import type { ModelFinding, ModelSummary } from "./findings/model.ts";
 import type { RulesFinding, RulesSummary } from "./findings/rules.ts";
 
@@ -13,12 +14,12 @@ export interface AlertFinding extends Condition {
  * A finding must survive JSON unchanged: no NaN, infinity, typed array or undefined value.
  * In InfluxDB its type is the measurement, `channel` and `id` are tags, and nested keys are joined by "_".
  */
-export type Finding = AlertFinding | CyclesFinding | ModelFinding | RulesFinding;
+export type Finding = AlertFinding | CyclesFinding | EvaluationsFinding | ModelFinding | RulesFinding;
 
 export type FindingOf<Type extends Finding["type"]> = Extract<Finding, { type: Type }>;
 
 /** Where a test stands: a read-only view of the fold's state. */
-export interface Summary extends CyclesSummary, ModelSummary, RulesSummary {
+export interface Summary extends CyclesSummary, EvaluationsSummary, ModelSummary, RulesSummary {
   rig: string;
   simulated: boolean;
   /** The time of the last scan folded. */

@@ -173,6 +173,13 @@ describe("counting", () => {
     );
   });
 
+  test("goes on when the machine's counter stops", () => {
+    const count = sine(30, 0, 0).map((_, i) => Math.min(10, 1 + Math.floor(i / 40)));
+    expect(foldTest({ ...elastic(sine(30, 2, 20)), count }, { fatigue: { counter: "count" } }).cycles).toBe(
+      30,
+    );
+  });
+
   test.each([1003, 1017, 1030])("estimates the cycles in a gap of %i scans, and says how many", (lost) => {
     const [before, missing, after] = cut(blockOf(elastic(sine(100, 2, 20))), [1210, lost, 4000]);
     const gap = { type: "gap", device: "daq", cause: "unplugged", scans: null };

@@ -11,6 +11,8 @@ export interface Tally {
   /** The machine's counter at the last cycle, and what is added to it. */
   counter: number;
   counterOffset: number;
+  /** The cycles in a row in which it has not moved. */
+  repeats: number;
   /** The tally before an open gap, and the cycles seen since. */
   gap: { count: number; endUs: number; cyclesAfter: number } | undefined;
 }
@@ -22,6 +24,7 @@ export const startTally = (count: number): Tally => ({
   periodUs: NaN,
   counter: NaN,
   counterOffset: count,
+  repeats: 0,
   gap: undefined,
 });
 
@@ -45,7 +48,9 @@ function followCounter(tally: Tally, counter: number): void {
 
 /** Counts one cycle and gives its number. */
 export function tallyCycle(tally: Tally, swing: Swing): number {
-  if (Number.isNaN(swing.counter)) tally.count++;
+  // A counter that stands still for a second cycle is read seldom, or has stopped.
+  tally.repeats = Math.round(swing.counter) === tally.counter ? tally.repeats + 1 : 0;
+  if (Number.isNaN(swing.counter) || tally.repeats > 1) tally.count += tally.repeats === 2 ? 2 : 1;
   else followCounter(tally, Math.round(swing.counter));
   const { gap } = tally;
   // The cycle that spans a gap is a splice of two, so the sum waits for the first clean one.

@@ -1,6 +1,7 @@
 import { InputError } from "../../core/errors.ts";
 import type { Kind, RecordedRig } from "../../core/rig/schema.ts";
 import { cyclesStep } from "../cycles/step.ts";
+import { evaluationSteps } from "../evaluations/step.ts";
 import { forecastStep } from "../forecast/step.ts";
 import type { Model, ModelKind } from "../models/model.ts";
 import { modelSteps } from "../monitor/steps.ts";
@@ -48,6 +49,7 @@ export function stepsFor(rig: RecordedRig, kinds: AnalyticsKinds, withLimits: bo
       ? modelSteps(context.model, rig)
       : [unavailable("stage", NO_MODEL), unavailable("comparison", NO_MODEL)]),
     forecastStep(context),
+    ...evaluationSteps(rig),
     ...rules.map((rule) => {
       const kind = kindOf(kinds.rules, rule.rule, "rule");
       return kind.step({ ...rule, ...settingsOf(kind, rule) }, context);

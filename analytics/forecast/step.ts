@@ -1,71 +1,128 @@
-import type { CycleFinding, ForecastFinding } from "../../core/findings/cycles.ts";
+import type { CycleFinding, ForecastFinding, Interval } from "../../core/findings/cycles.ts";
+import type { Specimen } from "../../core/series.ts";
 import { conversion } from "../../core/units.ts";
 import { loadChannel } from "../engine/roles.ts";
 import { defineStep, type Step, type StepContext } from "../engine/step.ts";
 import type { Life } from "../models/model.ts";
-import { remainingByLifeCurve } from "./life-curve.ts";
+import { median } from "../statistics/descriptive.ts";
+import { type Forecaster, trainForecaster } from "./forecaster.ts";
+import { levelPerLoad, loadOf } from "./level.ts";
+import { historyOf, type Logbook, logCycle, startLogbook } from "./logbook.ts";
 
-/** A forecast is renewed each time the count has grown by this share. */
-const RENEW = 0.01;
+/** A forecast is renewed once the count has grown by this share, or the deformation or the load has. */
+const RENEW = 0.02;
 /** The life curve is read again when the upper load has moved by this share. */
-const NEW_LEVEL = 0.01;
+const NEW_LOAD = 0.01;
+/** The pace and the level are medians of this many of the latest figures, so that a pause does not count. */
+const RECENT = 5;
 
-interface Forecasting {
+interface Progress {
+  book: Logbook;
   cycle: number;
-  due: number;
-  upperLoadKn?: number;
-  life?: Life;
-  /** Miner's sum over the levels so far. */
+  upperLoad: number;
+  life: Life | undefined;
+  /** Miner's sum on the model's life curve. */
   damage: number;
-  failed: boolean;
-  latest?: ForecastFinding;
+  periodsUs: number[];
+  latest: ForecastFinding | undefined;
+  /** The upper load and deformation at the latest forecast. */
+  forecastAt: [load: number, deformation: number];
 }
 
-const start = (): Forecasting => ({ cycle: 0, due: 1, damage: 0, failed: false });
+interface Forecasting extends Progress {
+  series: Specimen[];
+  failed: boolean;
+}
 
-/** Gives the cycles left, from the model's life curve and the fact that the specimen is still whole. */
+const startProgress = (): Progress => ({
+  book: startLogbook(),
+  cycle: 0,
+  upperLoad: NaN,
+  life: undefined,
+  damage: 0,
+  periodsUs: [],
+  latest: undefined,
+  forecastAt: [NaN, NaN],
+});
+
+/** Training depends on the series alone, so it need not be in the state. */
+const trained = new WeakMap<Specimen[], { forecast: Forecaster; levelPerLoad: number }>();
+
+function trainedOn(series: Specimen[]) {
+  const known = trained.get(series) ?? {
+    forecast: trainForecaster(series),
+    levelPerLoad: levelPerLoad(series),
+  };
+  trained.set(series, known);
+  return known;
+}
+
+const moved = (now: number, before: number, share: number): boolean => Math.abs(now / before - 1) > share;
+
+function inSeconds({ p05, p50, p95 }: Interval, periodUs: number): Interval {
+  return { p05: (p05 * periodUs) / 1e6, p50: (p50 * periodUs) / 1e6, p95: (p95 * periodUs) / 1e6 };
+}
+
+const NO_CURVE =
+  'The rig names no model with a life curve and no "fatigue.series" with a failure, so cycles left rest on age alone.';
+
+/** Gives the cycles left as the test runs, with the forecaster of `creak forecast`. */
 export function forecastStep({ rig, model }: StepContext): Step {
   const toKn = conversion(loadChannel(rig)?.unit ?? "", "kN")?.scale ?? NaN;
+  const { level: statedLevel, runOut } = rig.fatigue ?? {};
 
-  function followLevel(state: Forecasting, { forceMax = NaN, forceMin = NaN }: CycleFinding): void {
-    const upperLoadKn = toKn * Math.max(forceMax, -forceMin);
-    if (Math.abs(upperLoadKn / (state.upperLoadKn ?? NaN) - 1) < NEW_LEVEL) return;
-    state.upperLoadKn = upperLoadKn;
-    state.life = (upperLoadKn > 0 ? model?.life?.(upperLoadKn) : undefined) ?? model?.life?.();
+  function followLoad(state: Forecasting, { cycle, forceMax = NaN, forceMin = NaN }: CycleFinding): void {
+    const upperLoad = Math.max(forceMax, -forceMin);
+    if (state.cycle === 0 || moved(upperLoad, state.upperLoad, NEW_LOAD)) {
+      state.upperLoad = upperLoad;
+      state.life = (toKn * upperLoad > 0 ? model?.life?.(toKn * upperLoad) : undefined) ?? model?.life?.();
+    }
+    if (state.life) state.damage += (cycle - state.cycle) / state.life.cycles;
+    state.cycle = cycle;
+  }
+
+  function forecast(state: Forecasting, timeUs: number): ForecastFinding {
+    const { book, cycle, life, damage, series } = state;
+    const lab = trainedOn(series);
+    const history = historyOf(book);
+    const load = loadOf(history, -RECENT);
+    const level = statedLevel ?? (lab.levelPerLoad * load.level || 1);
+    const running: Specimen = { ...load, name: rig.rig, level, outcome: "running", cycles: cycle, history };
+    const result = lab.forecast(running, { model: life && { life, damage }, runOut });
+    const periodUs = median(state.periodsUs);
+    const remainingS = periodUs > 0 && { remainingS: inSeconds(result.remaining, periodUs) };
+    return { type: "forecast", timeUs, cycle, ...result, ...remainingS };
   }
 
   return defineStep<Forecasting>({
     id: "forecast",
-    start,
+    start: () => ({ ...startProgress(), series: [], failed: false }),
+    event(state, event) {
+      if (event.type === "series") state.series = event.specimens;
+      if (event.type === "rig" && !event.rig.fatigue?.series) state.series = [];
+    },
     finding(state, finding, emit) {
       if (finding.type === "failure") state.failed = true;
       if (finding.type === "retraction") state.failed = false;
-      if (finding.type === "retraction" && finding.of === "cycles") Object.assign(state, start());
+      if (finding.type === "retraction" && finding.of === "cycles") Object.assign(state, startProgress());
       if (finding.type !== "cycle") return;
-      followLevel(state, finding);
-      const { life } = state;
-      const { cycle, timeUs } = finding;
-      if (!life) return;
-      state.damage += (cycle - state.cycle) / life.cycles;
-      state.cycle = cycle;
-      if (cycle < state.due) return;
-      state.due = cycle * (1 + RENEW);
-      state.latest = {
-        type: "forecast",
-        timeUs,
-        cycle,
-        remaining: remainingByLifeCurve(life, state.damage * life.cycles),
-        outlook: life.belowLimit ? "run-out likely" : "failure expected",
-        basis: `${life.basis.replace(/\.$/, "")}, given survival so far`,
-        inRange: life.inRange,
-      };
+      followLoad(state, finding);
+      if (!logCycle(state.book, finding) && state.latest) return;
+      state.periodsUs = [...state.periodsUs, finding.durationUs ?? 0].slice(-RECENT);
+      const [, , , high, low] = state.book.rows.at(-1) ?? [];
+      const now: Progress["forecastAt"] = [state.upperLoad, Math.max(high ?? NaN, -(low ?? NaN))];
+      const changed = now.some((value, i) => moved(value, state.forecastAt[i], RENEW));
+      if (!changed && finding.cycle < (state.latest?.cycle ?? 0) * (1 + RENEW)) return;
+      state.forecastAt = now;
+      state.latest = forecast(state, finding.timeUs);
       emit(state.latest);
     },
-    summarize({ failed, latest, upperLoadKn }, summary) {
+    summarize({ failed, latest, life, series }, summary) {
       if (failed) summary.unavailable.forecast = "The specimen has failed.";
       else if (latest) summary.forecast = latest;
-      else if (upperLoadKn === undefined) summary.unavailable.forecast = "No load cycle has been seen yet.";
-      else summary.unavailable.forecast = "The rig names no model with a life curve.";
+      else summary.unavailable.forecast = "No load cycle has been seen yet.";
+      if (latest && !life && !series.some(({ outcome }) => outcome === "failed"))
+        summary.unavailable.life = NO_CURVE;
     },
   });
 }

@@ -3,6 +3,7 @@ import { calibrate, reading, zero } from "./channels.ts";
 import { inspect } from "./inspect.ts";
 import { predict } from "./predict.ts";
 import { analytics, demo, gateway, run } from "./run.ts";
+import { backtest, fit, forecast } from "./series.ts";
 import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.ts";
 import { validation } from "./validation.ts";
 
@@ -18,5 +19,5 @@ export const commandGroups: [heading: string, commands: Register[]][] = [
 
   ["After a test:", [inspect]],
 
-  ["Fatigue:", []],
+  ["Fatigue:", [fit, forecast, backtest]],
 ];

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { damageSchema, evaluateSchema } from "./evaluations.ts";
 
 export const fatigueSchema = z.strictObject({
   /** The channels that make the loop. By default, the first force and the first displacement or strain. */
@@ -10,8 +11,14 @@ export const fatigueSchema = z.strictObject({
   startCount: z.int().nonnegative().optional(),
   /** The count at which the test is a run-out. */
   runOut: z.int().positive().optional(),
+  /** A folder of earlier specimens for the forecast to learn from, relative to the rig file. */
+  series: z.string().min(1).optional(),
+  /** This specimen's level in the series' unit. By default it is worked out from the measured load. */
+  level: z.number().positive().optional(),
   /** Smaller swings are never cycles. In the unit of the load, or of the deformation where there is no load. */
   smallestRange: z.number().positive().optional(),
   /** The share of its stiffness whose loss fails a specimen, even though it still carries the load. */
   stiffnessLoss: z.number().gt(0).lt(1).optional(),
+  damage: z.array(damageSchema).optional(),
+  evaluate: evaluateSchema.optional(),
 });

@@ -62,6 +62,9 @@ export function checkReferences(rig: RecordedRig, kinds: Kinds): Mistake[] {
     ...(["load", "deformation", "counter"] as const).flatMap((key) =>
       rig.fatigue?.[key] ? checkChannel(rig, rig.fatigue[key], ["fatigue", key]) : [],
     ),
+    ...(rig.fatigue?.damage ?? []).flatMap(({ channel }, i) =>
+      checkChannel(rig, channel, ["fatigue", "damage", i, "channel"]),
+    ),
     ...rig.alerts.flatMap((alert, i) => [
       ...byKind(kinds.rules, alert.rule, alert, ["alerts", i]),
       ...(alert.trip ? unknown("trip", alert.trip, rig.trips, ["alerts", i, "trip"]) : []),

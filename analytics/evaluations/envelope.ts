@@ -1,0 +1,94 @@
+/** [deformation, load], both as magnitudes in one direction. */
+export type Point = [deformation: number, load: number];
+
+const MOST_POINTS = 1000;
+
+/** Gathers one direction's envelope from a stream of samples. */
+export interface Outline {
+  /** The origin, then each sample that beat the last in both load and deformation. */
+  rising: Point[];
+  peak: Point;
+  /** After the peak, each sample that beat the last in deformation. */
+  falling: Point[];
+  /** The least advance in deformation that is kept. It grows if the points become too many. */
+  spacing: number;
+}
+
+export const startOutline = (): Outline => ({ rising: [[0, 0]], peak: [0, 0], falling: [], spacing: 0 });
+
+function keep(outline: Outline, points: Point[], point: Point): void {
+  if (points.push(point) <= MOST_POINTS) return;
+  outline.spacing = Math.max(outline.spacing, (2 * (point[0] - points[0][0])) / MOST_POINTS);
+  let kept = 0;
+  for (let i = 1; i < points.length; i++) {
+    // A joint's stiff start takes little deformation and much load, and must keep its points.
+    const loadMoved = Math.abs(points[i][1] - points[kept][1]) > (10 * outline.peak[1]) / MOST_POINTS;
+    const wanted = loadMoved && points === outline.rising;
+    if (wanted || points[i][0] - points[kept][0] > outline.spacing) points[++kept] = points[i];
+  }
+  points.length = kept + 1;
+}
+
+export function extendOutline(outline: Outline, deformation: number, load: number): void {
+  if (!(deformation > 0) || Number.isNaN(load)) return;
+  const { rising, falling, peak } = outline;
+  const last = rising[rising.length - 1];
+  if (load > last[1] && deformation > last[0]) keep(outline, rising, [deformation, load]);
+  if (load > peak[1]) {
+    outline.peak = [deformation, load];
+    if (falling.length > 0) outline.falling = [];
+  } else if (deformation > (falling[falling.length - 1] ?? peak)[0] + outline.spacing) {
+    keep(outline, falling, [deformation, load + 0]);
+  }
+}
+
+export function envelopeOf({ rising, peak, falling }: Outline): Point[] {
+  return [
+    ...rising.filter(([deformation, load]) => deformation < peak[0] && load < peak[1]),
+    peak,
+    ...falling,
+  ];
+}
+
+export const peakOf = (envelope: Point[]): Point => envelope.reduce((a, b) => (b[1] > a[1] ? b : a));
+
+/** The other coordinate where the envelope first reaches a value of one, or NaN if it never does. */
+function crossing(envelope: Point[], axis: 0 | 1, value: number): number {
+  const after = envelope.findIndex((point) => point[axis] >= value);
+  if (after < 1) return NaN;
+  const [a, b] = [envelope[after - 1], envelope[after]];
+  return a[1 - axis] + ((value - a[axis]) / (b[axis] - a[axis])) * (b[1 - axis] - a[1 - axis]);
+}
+
+export const deformationAt = (envelope: Point[], load: number): number => crossing(envelope, 1, load);
+export const loadAt = (envelope: Point[], deformation: number): number => crossing(envelope, 0, deformation);
+
+/** The envelope as far as a deformation. */
+export function upTo(envelope: Point[], deformation: number): Point[] {
+  const load = loadAt(envelope, deformation);
+  return Number.isNaN(load)
+    ? envelope
+    : [...envelope.filter(([at]) => at < deformation), [deformation, load]];
+}
+
+export interface Ultimate {
+  deformation: number;
+  /** False where the envelope ends before it has fallen that far, or come to the limit. */
+  reached: boolean;
+  area: number;
+}
+
+/** Where the envelope first falls to 80% of its peak, or `limit` if that comes first. */
+export function ultimateOf(envelope: Point[], limit = Infinity): Ultimate {
+  const peak = peakOf(envelope);
+  const drops = envelope.slice(envelope.indexOf(peak)).map(([at, load]): Point => [at, peak[1] - load]);
+  const fallen = deformationAt(drops, 0.2 * peak[1]);
+  const end = envelope[envelope.length - 1][0];
+  const deformation = Math.min(fallen || end, limit);
+  const area = upTo(envelope, deformation).reduce(
+    (total, [at, load], i, points) =>
+      total + (i > 0 ? ((at - points[i - 1][0]) * (load + points[i - 1][1])) / 2 : 0),
+    0,
+  );
+  return { deformation, reached: fallen > 0 || end >= limit, area };
+}

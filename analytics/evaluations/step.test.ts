@@ -1,0 +1,125 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { foldItems, foldTest, hold, noisy, ramp, sharedColumns } from "../../test/support/cycling.ts";
+import { blockOf, cut, rigOf } from "../../test/support/fold.ts";
+import { hasSharedData, sharedData } from "../../test/support/shared-data.ts";
+import { loadAt } from "./envelope.ts";
+
+const evaluated = (columns, evaluate) => foldTest(columns, { fatigue: { evaluate } }).evaluations;
+const near = (value, share = 0.001) => expect.toSatisfy((actual) => Math.abs(actual / value - 1) < share);
+
+describe.skipIf(!hasSharedData)("Nakaji's timber walls", () => {
+  const rig = rigOf({
+    version: 1,
+    rig: "wall",
+    devices: [{ id: "daq", port: "/dev/null", driver: "text" }],
+    channels: [
+      { id: "load", device: "daq", input: 0, quantity: "force", unit: "kgf" },
+      { id: "drift", device: "daq", input: 1, quantity: "rotation", unit: "rad" },
+    ],
+    fatigue: { evaluate: { wall: { length: "1.82 m" } } },
+  });
+  function wall(name, lengths = [10_000]) {
+    const [load, drift] = sharedColumns(`hysteresis/${name}.csv`);
+    return foldItems(rig, cut(blockOf({ load, drift }), lengths)).evaluations;
+  }
+
+  test("wall 3b has the figures of a separate calculation, however it is cut", () => {
+    const { positive } = wall("wall-3b");
+    expect(positive).toMatchObject({
+      peakLoad: 2659,
+      ultimateDeformation: near(0.02854),
+      energy: near(57.39),
+      astmE2126: { stiffness: near(299_266), yieldLoad: near(2328.5), ductility: near(3.667) },
+      en12512: { stiffness: near(248_397), yieldLoad: near(2104.5), ductility: near(3.685) },
+      wall: { stiffness: near(261_072), ultimateLoad: near(2396.5), ductility: near(3.109), multiplier: 3 },
+    });
+    expect(Object.values(positive.wall.criteria)).toEqual(
+      [1431.9, 1094.8, 1772.7, 1773.8].map((it) => near(it)),
+    );
+    expect(positive.impairment).toContainEqual(
+      expect.objectContaining({ firstLoad: 2429, repeatLoad: 2078, repeat: 2 }),
+    );
+    expect(wall("wall-3b", [1, 17]).positive).toEqual(positive);
+  });
+
+  test("the envelopes give the author's published loads and multipliers", () => {
+    const published = readFileSync(sharedData("hysteresis/wall-published.csv"), "utf8")
+      .trim()
+      .split("\n")
+      .slice(1);
+    expect(published).toHaveLength(12);
+    for (const [name, sign, ...figures] of published.map((line) => line.split(","))) {
+      const [at120, twoThirds, atHalf, least, , peak] = figures.map((cell) => 1.82 * Math.abs(Number(cell)));
+      const { envelope, peakLoad, peakDeformation } = wall(name)[sign === "+" ? "positive" : "negative"];
+      // The rule of 1999 takes the least of these three. Its envelope also kept loads that rose at no new drift.
+      const loads = [loadAt(envelope, 1 / 120), (2 / 3) * peakLoad, loadAt(envelope, peakDeformation / 2)];
+      expect(peakLoad).toEqual(near(peak));
+      expect(loads, `${name} ${sign}`).toEqual([at120, twoThirds, atHalf].map((load) => near(load, 0.05)));
+      expect(Math.min(...loads), `${name} ${sign}`).toEqual(near(least, 0.01));
+    }
+  });
+});
+
+describe("an elastic-plastic joint that yields at 10 kN and 2 mm", () => {
+  const travel = ramp(0, 12, 60_000);
+  const force = travel.map((slip) => Math.min(5 * slip, 10 + slip / 1e6));
+
+  test("has that yield point, and a ductility that is a lower bound", () => {
+    const { positive, negative } = evaluated({ force, travel }, { envelope: {} });
+    expect(positive.astmE2126).toMatchObject({ yieldLoad: near(10, 0.002), ductility: near(6, 0.002) });
+    expect(positive.en12512).toMatchObject({ yieldDeformation: near(2, 0.01), stiffness: near(5) });
+    expect(positive.ductilityIsLowerBound).toBe(true);
+    expect(positive.envelope.length).toBeLessThan(2002);
+    expect(negative).toBeUndefined();
+  });
+
+  test("is the same in compression, with a sensor that reads backwards from 50 mm", () => {
+    const columns = { force: force.map((load) => -load), travel: travel.map((slip) => 50 + slip) };
+    const { negative } = evaluated(columns, { origin: 50, envelope: { ultimateLimit: 8 } });
+    expect(negative).toMatchObject({
+      ductilityIsLowerBound: false,
+      astmE2126: { ductility: near(4, 0.002) },
+    });
+  });
+
+  test("gives no wall multiplier without the wall's height, and says so", () => {
+    expect(evaluated({ force, travel }, { wall: { length: 910 } }).unavailable.wall).toMatch(/height/);
+  });
+});
+
+test.each([
+  [{ gaugeLength: 1000 }, 1, 11_250],
+  [{ shearModulus: 650 }, 12, 10_851],
+  [{}, 12, 10_350],
+])("EN 408 on a 100 × 200 mm beam with %j", (extra, mmPer10Kn, modulus) => {
+  const force = ramp(0, 40, 2000);
+  const travel = noisy(
+    force.map((load) => 3 + (load * mmPer10Kn) / 10),
+    1e-4,
+  );
+  const { en408 } = evaluated(
+    { force, travel },
+    { bending: { width: 100, depth: 200, span: "3.6 m", ...extra } },
+  );
+  expect(en408).toMatchObject({ modulusMPa: near(modulus), valid: true, bendingStressMPa: near(36) });
+});
+
+test("EN 26891: slips of 0.15 and 0.75 mm under an estimated 20 kN give 10 kN/mm", () => {
+  const force = [
+    ...ramp(0, 2, 20),
+    ...ramp(2, 8, 60),
+    ...hold(8, 30),
+    ...ramp(8, 2, 60),
+    ...ramp(2, 24, 220),
+  ];
+  const travel = [
+    ...ramp(0, 0.15, 20),
+    ...ramp(0.15, 0.75, 60),
+    ...ramp(0.75, 0.8, 30),
+    ...ramp(0.8, 0.5, 60),
+  ];
+  travel.push(...ramp(0.5, 1, 70), ...ramp(1, 16, 150));
+  const { en26891 } = evaluated({ force, travel }, { slip: { estimatedLoad: 20 } });
+  expect(en26891).toMatchObject({ slipModulusKnPerMm: near(10), maxLoadKn: near(23) });
+});

@@ -1,0 +1,81 @@
+import type { EvaluateSettings } from "../../core/rig/evaluations.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import { deformationChannel, loadChannel } from "../engine/roles.ts";
+import { defineStep, type Step, unavailable } from "../engine/step.ts";
+import { damageStep } from "../fatigue/damage-step.ts";
+import { extendOutline, type Outline, startOutline } from "./envelope.ts";
+import { type Direction, evaluate } from "./evaluate.ts";
+import { addRepeat, type Repeats } from "./impairment.ts";
+
+/** The envelope in each quadrant, since a sensor may be mounted to read against the load. */
+interface Gathered {
+  along: [Outline, Outline];
+  against: [Outline, Outline];
+  repeats: [Repeats, Repeats];
+}
+
+const extentOf = (outlines: Outline[]): number =>
+  outlines.reduce((sum, { peak }) => sum + peak[0] * peak[1], 0);
+
+const readsAgainst = ({ along, against }: Gathered): boolean => extentOf(against) > extentOf(along);
+
+function directionsOf(state: Gathered): [Direction, Direction] {
+  const [positive, negative] = readsAgainst(state) ? state.against : state.along;
+  return [
+    { outline: positive, repeats: state.repeats[0] },
+    { outline: negative, repeats: state.repeats[1] },
+  ];
+}
+
+function evaluationStep(rig: RecordedRig, settings: EvaluateSettings): Step {
+  const [load, deformation] = [loadChannel(rig), deformationChannel(rig)];
+  if (!load || !deformation) return unavailable("evaluations", "They need a load and a deformation channel.");
+  const { origin = 0 } = settings;
+  const evaluations = (state: Gathered) =>
+    evaluate(directionsOf(state), { load: load.unit, deformation: deformation.unit }, settings);
+  return defineStep<Gathered>({
+    id: "evaluations",
+    settings: [load.id, load.unit, deformation.id, deformation.unit, origin],
+    start: () => ({
+      along: [startOutline(), startOutline()],
+      against: [startOutline(), startOutline()],
+      repeats: [[], []],
+    }),
+    scans({ along, against }, { joined }, from, to) {
+      const [loads, readings] = [joined?.[load.id], joined?.[deformation.id]];
+      if (!loads || !readings) return;
+      for (let i = from; i < to; i++) {
+        const moved = readings[i] - origin;
+        extendOutline(moved > 0 ? along[0] : along[1], Math.abs(moved), Math.sign(moved) * loads[i]);
+        extendOutline(moved > 0 ? against[1] : against[0], Math.abs(moved), -Math.sign(moved) * loads[i]);
+      }
+    },
+    finding(state, finding, emit) {
+      if (finding.type === "failure")
+        emit({ type: "evaluation", timeUs: finding.timeUs, ...evaluations(state) });
+      if (finding.type === "retraction" && finding.of === "cycles") state.repeats = [[], []];
+      if (finding.type !== "cycle") return;
+      const { atPeak, atValley, deformationMax = NaN, deformationMin = NaN } = finding;
+      const reaches = [deformationMax - origin, origin - deformationMin];
+      if (readsAgainst(state)) reaches.reverse();
+      addRepeat(state.repeats[0], reaches[0], Math.max(atPeak[load.id], atValley[load.id]));
+      addRepeat(state.repeats[1], reaches[1], -Math.min(atPeak[load.id], atValley[load.id]));
+    },
+    event(state, { type, timeUs }, emit) {
+      if (type === "test-ended") emit({ type: "evaluation", timeUs, ...evaluations(state) });
+    },
+    summarize(state, summary) {
+      summary.evaluations = evaluations(state);
+    },
+  });
+}
+
+/** The steps for the standard evaluations that a rig asks for. */
+export function evaluationSteps(rig: RecordedRig): Step[] {
+  const { damage = [], evaluate: settings } = rig.fatigue ?? {};
+  const spansDevices = (id: string): boolean => rig.channels.some((it) => it.id === id && it.device === "");
+  return [
+    ...damage.map((each) => damageStep(each, spansDevices(each.channel))),
+    ...(settings ? [evaluationStep(rig, settings)] : []),
+  ];
+}

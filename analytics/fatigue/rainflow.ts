@@ -1,0 +1,62 @@
+/** Called for each counted range: `count` is 1 for a whole cycle and 0.5 for a half. */
+export type CountRange = (from: number, to: number, count: number) => void;
+
+/** A rainflow count to ASTM E1049 in progress. */
+export interface Rainflow {
+  /** The turning points whose ranges are still open, oldest first. */
+  stack: number[];
+  /** The furthest value since the newest of them, and the direction in which it lies. */
+  extreme: number;
+  direction: number;
+}
+
+export const startRainflow = (): Rainflow => ({ stack: [], extreme: NaN, direction: 0 });
+
+function takeTurn(stack: number[], turn: number, count: CountRange): void {
+  while (stack.length >= 2) {
+    const newer = stack[stack.length - 1];
+    const older = stack[stack.length - 2];
+    if (Math.abs(turn - newer) < Math.abs(newer - older)) break;
+    if (stack.length === 2) {
+      count(older, newer, 0.5);
+      stack.shift();
+    } else {
+      count(older, newer, 1);
+      stack.pop();
+      stack.pop();
+    }
+  }
+  stack.push(turn);
+}
+
+/** Takes in values `from` to just before `to`, and passes over NaN. */
+export function countRainflow(
+  state: Rainflow,
+  values: ArrayLike<number>,
+  count: CountRange,
+  from = 0,
+  to = values.length,
+): void {
+  let { extreme, direction } = state;
+  for (let i = from; i < to; i++) {
+    const value = values[i];
+    const heading = value > extreme ? 1 : value < extreme ? -1 : 0;
+    if (heading !== 0) {
+      if (heading !== direction) takeTurn(state.stack, extreme, count);
+      direction = heading;
+      extreme = value;
+    } else if (Number.isNaN(extreme)) {
+      extreme = value;
+    }
+  }
+  state.extreme = extreme;
+  state.direction = direction;
+}
+
+/** Counts what is still open as if the signal ended here. The count can go on afterwards. */
+export function countResidue({ stack, extreme, direction }: Rainflow, count: CountRange): void {
+  if (direction === 0) return;
+  const rest = [...stack];
+  takeTurn(rest, extreme, count);
+  for (let i = 1; i < rest.length; i++) count(rest[i - 1], rest[i], 0.5);
+}

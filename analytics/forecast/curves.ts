@@ -1,0 +1,73 @@
+import type { History } from "../../core/series.ts";
+import { interpolate, mean } from "../statistics/descriptive.ts";
+
+/** One measure against the cycle count, without its missing values. */
+export interface Curve {
+  cycle: number[];
+  value: number[];
+}
+
+/** The measures that damage shows in. Each grows with the damage, or is missing. */
+export type Curves = Partial<Record<"peak" | "range" | "compliance" | "loadLoss", Curve>>;
+
+function curveOf({ cycle }: History, valueAt: (row: number) => number): Curve | undefined {
+  const curve: Curve = { cycle: [], value: [] };
+  for (let row = 0; row < cycle.length; row++) {
+    const value = valueAt(row);
+    if (!Number.isFinite(value)) continue;
+    curve.cycle.push(cycle[row]);
+    curve.value.push(value);
+  }
+  return curve.cycle.length >= 2 ? curve : undefined;
+}
+
+export const cell = (column: (number | null)[] | undefined, row: number): number => column?.[row] ?? NaN;
+
+/** Of a cycle's two extremes, the magnitude of the one further from zero. */
+export function peakOf(
+  history: History,
+  max: History["forceMax"],
+  min: History["forceMin"],
+): Curve | undefined {
+  const [upper, lower] = [
+    curveOf(history, (row) => cell(max, row)),
+    curveOf(history, (row) => -cell(min, row)),
+  ];
+  const peak =
+    upper && lower ? (mean(lower.value) > 1.2 * mean(upper.value) ? lower : upper) : (upper ?? lower);
+  return peak && mean(peak.value) < 0 ? { ...peak, value: peak.value.map((value) => -value) } : peak;
+}
+
+export function curvesOf(history: History | undefined): Curves {
+  if (!history) return {};
+  const { forceMax, forceMin, deformationMax, deformationMin } = history;
+  const range = (row: number): number => Math.abs(cell(deformationMax, row) - cell(deformationMin, row));
+  const load = (row: number): number => Math.abs(cell(forceMax, row) - (forceMin ? cell(forceMin, row) : 0));
+  return {
+    peak: peakOf(history, deformationMax, deformationMin),
+    range: curveOf(history, range),
+    compliance: curveOf(history, (row) => range(row) / load(row)),
+    loadLoss: curveOf(history, (row) => -load(row)),
+  };
+}
+
+const POINTS_PER_BIN = 8;
+
+/** The curve's mean over each of `bins` equal spans of cycles, so that the spacing of rows does not matter. */
+export function resample({ cycle, value }: Curve, from: number, to: number, bins: number): Float64Array {
+  const means = new Float64Array(bins);
+  const points = bins * POINTS_PER_BIN;
+  for (let i = 0; i < points; i++) {
+    const at = from + ((i + 0.5) / points) * (to - from);
+    means[Math.floor(i / POINTS_PER_BIN)] += interpolate(cycle, value, at) / POINTS_PER_BIN;
+  }
+  return means;
+}
+
+/** The least-squares change per bin, from bin `from` to just before `to`. */
+export function slopeOf(bins: Float64Array, from: number, to: number): number {
+  const count = to - from;
+  let total = 0;
+  for (let i = from; i < to; i++) total += (i - from - (count - 1) / 2) * bins[i];
+  return (12 * total) / (count * (count * count - 1));
+}

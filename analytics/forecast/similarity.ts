@@ -1,0 +1,137 @@
+import { fromLogWeights, interpolate, mean, sum } from "../statistics/descriptive.ts";
+import { dot, invert, times } from "../statistics/matrix.ts";
+import {
+  CUTS,
+  centreOf,
+  type Example,
+  type Expert,
+  type Loading,
+  likeness,
+  MID_LIFE,
+  trend,
+  UNKNOWN,
+} from "./expert.ts";
+import { type Feature, featureValue } from "./features.ts";
+import { ODDS, type Opinion } from "./grid.ts";
+
+/** How much of a feature may follow the loading, in a line and in bends, as multiples of its scatter. */
+const KERNELS = [0.3, 10].flatMap((line) => [0, 3, 20].map((bend) => ({ line, bend })));
+/** Until specimens say otherwise, they differ by this share of what the feature moves in a life. */
+const USUAL_SCATTER = 0.15;
+/** Heavy tails, so that one odd reading cannot decide the forecast. */
+const DEGREES_OF_FREEDOM = 3;
+
+/** Averages values at neighbouring cuts, over a width in odds. */
+function smoother(width: number): Float64Array[] {
+  return CUTS.map((at) => fromLogWeights(CUTS.map((odds) => -(((odds - at) / width) ** 2) / 2)));
+}
+const SMOOTH_PATH = smoother(0.3);
+const SMOOTH_SCATTER = smoother(1.5);
+
+const CUT_NUMBERS = CUTS.map((_, cut) => cut);
+const CUT_OF_ODDS = ODDS.map((odds) => interpolate(CUTS, CUT_NUMBERS, odds));
+
+/** What a feature is expected to read at each cut. */
+interface Path {
+  means: ArrayLike<number>;
+  variances: ArrayLike<number>;
+}
+
+const onGrid = (values: ArrayLike<number>): Float64Array =>
+  CUT_OF_ODDS.map(
+    (cut) => values[Math.floor(cut)] + (cut % 1) * (values[Math.ceil(cut)] - values[Math.floor(cut)]),
+  );
+
+function opinionOf({ means, variances }: Path, value: number): Opinion | undefined {
+  if (Number.isNaN(value)) return undefined;
+  const [expected, opinion] = [onGrid(means), onGrid(variances)];
+  for (let i = 0; i < opinion.length; i++) {
+    // Student's t with three degrees of freedom.
+    const spread = 1 + (value - expected[i]) ** 2 / (opinion[i] * DEGREES_OF_FREEDOM);
+    opinion[i] = -Math.log(Math.sqrt(opinion[i]) * spread * spread);
+  }
+  return opinion;
+}
+
+function mix(paths: Path[], weights: Float64Array): Path {
+  const blend = (of: (path: Path) => number): number => dot(weights, paths.map(of));
+  const means = CUTS.map((_, cut) => blend((path) => path.means[cut]));
+  const variances = means.map((all, cut) =>
+    blend((path) => path.variances[cut] + (path.means[cut] - all) ** 2),
+  );
+  return { means, variances };
+}
+
+/** A specimen's values at the cuts. Those before its log began take the first that is known. */
+function valuesOf({ snapshots }: Example, feature: Feature): Float64Array {
+  const values = snapshots.map(({ features }) => featureValue(features, feature));
+  let known = values.find((value) => !Number.isNaN(value)) ?? NaN;
+  for (const [cut, value] of values.entries()) values[cut] = known = Number.isNaN(value) ? known : value;
+  return times(SMOOTH_PATH, values);
+}
+
+/**
+ * Asks at what share of their lives the earlier specimens read as this one does now, giving most
+ * weight to those that were loaded alike. `resolution` is the least scatter to expect of the feature.
+ */
+export function similarityExpert(all: Example[], feature: Feature, resolution: number): Expert | undefined {
+  const examples = all.filter((example) => !Number.isNaN(valuesOf(example, feature)[0]));
+  const count = examples.length;
+  if (count === 0) return undefined;
+  const values = examples.map((example) => valuesOf(example, feature));
+  const average = CUTS.map((_, cut) => mean(values.map((own) => own[cut])));
+  const residuals = average.map((all, cut) => Float64Array.from(values, (own) => own[cut] - all));
+  const movement = values.map((own) => {
+    const path = MID_LIFE.map((cut) => own[cut]);
+    const middle = mean(path);
+    return Math.sqrt(mean(path.map((value) => (value - middle) ** 2)));
+  });
+  const usualVariance = (USUAL_SCATTER * mean(movement)) ** 2 + resolution ** 2;
+  const centre = centreOf(examples);
+
+  const fits = KERNELS.map(({ line, bend }) => {
+    const link = (a: Loading, b: Loading): number =>
+      UNKNOWN + line * trend(a, b, centre) + bend * likeness(a, b);
+    const { rows, lnDeterminant } = invert(
+      count,
+      (i, j) => link(examples[i].loading, examples[j].loading) + (i === j ? 1 : 0),
+    );
+    const pulls = residuals.map((residual) => times(rows, residual));
+    const squares = times(
+      SMOOTH_SCATTER,
+      pulls.map((pull, cut) => dot(pull, residuals[cut])),
+    );
+    // The usual scatter counts as one more specimen.
+    const variances = squares.map((square) => (square + usualVariance / Math.sqrt(1 + bend)) / count);
+    const lnVariance = sum(MID_LIFE.map((cut) => Math.log(variances[cut]))) / MID_LIFE.length;
+    const lnWeight = -(lnDeterminant + count * lnVariance + Math.log(1 + bend) / 2) / 2;
+    return { link, rows, pulls, variances, lnWeight };
+  });
+  const weights = fromLogWeights(fits.map(({ lnWeight }) => lnWeight));
+
+  const leftOut = examples.map((_, i) => {
+    const paths = fits.map(({ rows, pulls, variances }) => ({
+      means: pulls.map((pull, cut) => values[i][cut] - pull[i] / rows[i][i]),
+      variances: variances.map((variance) => variance / rows[i][i]),
+    }));
+    return mix(paths, weights);
+  });
+
+  return {
+    judge({ loading, features }) {
+      const paths = fits.map(({ link, rows, pulls, variances }) => {
+        const links = examples.map((example) => link(example.loading, loading));
+        const doubt = link(loading, loading) + 1 - dot(links, times(rows, links));
+        return {
+          means: pulls.map((pull, cut) => average[cut] + dot(links, pull)),
+          variances: variances.map((variance) => variance * doubt),
+        };
+      });
+      return opinionOf(mix(paths, weights), featureValue(features, feature));
+    },
+    judgeLeftOut(example, cut) {
+      const path: Path | undefined = leftOut[examples.indexOf(example)];
+      return path && opinionOf(path, featureValue(example.snapshots[cut].features, feature));
+    },
+  };
+}

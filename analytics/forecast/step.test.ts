@@ -1,0 +1,52 @@
+import { expect, test } from "vitest";
+import { cyclingRig, foldItems, foldTest, sine } from "../../test/support/cycling.ts";
+import { blockOf, cut, START_US } from "../../test/support/fold.ts";
+import { creepAt, simulatedSeries } from "../../test/support/specimens.ts";
+import { historyOf, logCycle, startLogbook } from "./logbook.ts";
+
+const factor = (a, b) => Math.max(a / b, b / a);
+
+test("a live forecast sharpens from the logged series, in cycles and seconds, wherever blocks end", () => {
+  const life = 1200;
+  const force = sine(0.9 * life, 2, 20, 20);
+  const block = blockOf({ force, travel: force.map((load, i) => load / 4 + creepAt(i / 20 / life)) });
+  const rig = cyclingRig(["force", "travel"], { fatigue: { series: "earlier" } });
+  const logged = { type: "series", timeUs: START_US, specimens: simulatedSeries(12) };
+  const { of, forecast } = foldItems(rig, [logged, block]);
+  const at = (cycle) => of("forecast").find((finding) => finding.cycle >= cycle);
+  const width = ({ remaining }) => remaining.p95 - remaining.p05;
+
+  for (const { cycle, remaining } of [at(300), at(600), at(1000)]) {
+    expect(factor(remaining.p50, life - cycle)).toBeLessThan(1.4);
+  }
+  expect(width(at(1000))).toBeLessThan(width(at(20)) / 5);
+  expect(forecast.remainingS.p50).toBeCloseTo(0.2 * forecast.remaining.p50, 3);
+  expect(forecast).toMatchObject({ inRange: true, basis: expect.stringContaining("12 earlier lives") });
+  expect(foldItems(rig, [logged, ...cut(block, [999, 3])]).of("forecast")).toEqual(of("forecast"));
+});
+
+test("a model's life curve follows a change of load by Miner's rule", () => {
+  const curve = { intercept: 2, slope: -10, scatter: 0.01 };
+  const specimen = { model: "timber-prism", cycling: { upperLoad: 70, capacity: 100, curve } };
+  const lifeAt = (load) => 100 * (load / 100) ** -10;
+  const { forecast } = foldTest({ force: [...sine(1000, 7, 70, 20), ...sine(200, 7, 80, 20)] }, { specimen });
+  const expected = lifeAt(80) * (1 - 1000 / lifeAt(70)) - (forecast.cycle - 1000);
+  expect(factor(forecast.remaining.p50, expected)).toBeLessThan(1.03);
+});
+
+test("with no model and no series it says that it rests on age alone", () => {
+  const { forecast, unavailable } = foldTest({ force: sine(50, 2, 20) });
+  expect(forecast).toMatchObject({ outlook: "too early to tell", inRange: false });
+  expect(unavailable.life).toMatch(/no model/);
+});
+
+test("the history of a million cycles stays small, and keeps its start", () => {
+  const book = startLogbook();
+  for (let cycle = 1; cycle <= 1e6; cycle++)
+    logCycle(book, { cycle, deformationMax: cycle, deformationMin: 0 });
+  const { cycle, deformationMax, forceMax } = historyOf(book);
+  expect(cycle.length).toBeLessThan(900);
+  expect(cycle.slice(0, 3)).toEqual([1, 2, 3]);
+  expect(deformationMax).toEqual(cycle);
+  expect(forceMax).toBeUndefined();
+});

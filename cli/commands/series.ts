@@ -1,0 +1,108 @@
+import type { Command } from "commander";
+import type { Backtest, fitSeries, SeriesForecasts } from "../../app/series.ts";
+import { formatCount, formatNumber } from "../../core/format.ts";
+import { wholeNumberFrom } from "../arguments.ts";
+import { log, print, table } from "../output.ts";
+import type { Register } from "./groups.ts";
+
+const seriesCommand = (program: Command, name: string, description: string): Command =>
+  program
+    .command(name)
+    .description(description)
+    .argument("<series>", "a folder with specimens.csv")
+    .option("--json", "print JSON");
+
+/** A forecast is never known to more than three digits. */
+const roughly = (cycles: number | null): string =>
+  cycles === null ? "–" : formatCount(Number(cycles.toPrecision(3)));
+
+function fitInWords({
+  intercept,
+  slope,
+  scatter,
+  method,
+  failures,
+  censored,
+  band,
+}: ReturnType<typeof fitSeries>["fit"]) {
+  const rows = band.map(({ level, low, cycles, high }) => [
+    formatNumber(level),
+    ...[low, cycles, high].map(roughly),
+  ]);
+  return [
+    `log10 N = ${formatNumber(intercept, 6)} ${slope < 0 ? "−" : "+"} ${formatNumber(Math.abs(slope), 6)} × log10 level`,
+    `Scatter of log10 N: ${formatNumber(scatter)}`,
+    `By ${method}, from ${failures} failed and ${censored} unbroken specimens.`,
+    "",
+    table(["Level", "Low", "Median life", "High"], rows),
+    "Low and High are the 95% band of the median line. Single specimens scatter more widely.",
+  ].join("\n");
+}
+
+export const fit: Register = (program) =>
+  seriesCommand(program, "fit", "Fit an S-N line to a series, run-outs included")
+    .option("--svg <file>", "write a plot")
+    .action(async (folder: string, { json, svg }: { json?: boolean; svg?: string }) => {
+      const { fit: line, chart } = (await import("../../app/series.ts")).fitSeries(folder);
+      if (svg) (await import("../../app/plot.ts")).saveChart(svg, chart);
+      print(line, json, fitInWords);
+    });
+
+function forecastsInWords({ forecasts }: SeriesForecasts): string {
+  if (forecasts.length === 0) return 'No specimen of this series has the outcome "running".';
+  const rows = forecasts.map(({ specimen, cycle, remaining: { p05, p50, p95 }, outlook, inRange }) => [
+    specimen,
+    formatCount(cycle),
+    ...[p05, p50, p95].map(roughly),
+    inRange ? outlook : `${outlook} (outside the tested range)`,
+  ]);
+  const bases = forecasts.map(({ specimen, basis }) => `${specimen} rests on ${basis}.`);
+  return [table(["Specimen", "Cycles done", "Left: p05", "p50", "p95", "Outlook"], rows), "", ...bases].join(
+    "\n",
+  );
+}
+
+export const forecast: Register = (program) =>
+  seriesCommand(program, "forecast", "Give the cycles left for a series' running specimens")
+    .option(
+      "--run-out <cycles>",
+      "where a test is stopped (default: where the run-outs were)",
+      wholeNumberFrom(1),
+    )
+    .action(async (folder: string, { json, runOut }: { json?: boolean; runOut?: number }) => {
+      print((await import("../../app/series.ts")).forecastSeries(folder, { runOut }), json, forecastsInWords);
+    });
+
+function backtestInWords(result: Backtest): string {
+  const rows = [...result.byStage, { ...result, stage: "whole life" }].map((score) => [
+    score.stage,
+    String(score.forecasts),
+    score.errorFactor.toFixed(2),
+    score.ageAloneErrorFactor.toFixed(2),
+    `${Math.round(100 * score.coverage)}%`,
+    score.intervalFactor.toFixed(1),
+  ]);
+  return [
+    table(
+      ["Made in the", "Forecasts", "Error factor", "By age alone", "90% interval held", "p95 ÷ p05"],
+      rows,
+    ),
+    "An error factor of 1 is perfect, and 2 is out by a factor of two on average.",
+  ].join("\n");
+}
+
+export const backtest: Register = (program) =>
+  seriesCommand(program, "backtest", "Show how well the forecast would have done on a series")
+    .option("--svg <file>", "where to write the plot (default: backtest.svg, or none with --json)")
+    .action(
+      async (
+        folder: string,
+        { json, svg = json ? undefined : "backtest.svg" }: { json?: boolean; svg?: string },
+      ) => {
+        const { backtest: result, chart } = (await import("../../app/series.ts")).backtestSeries(folder);
+        print(result, json, backtestInWords);
+        if (!svg) return;
+        (await import("../../app/plot.ts")).saveChart(svg, chart);
+        log(`The plot is in ${svg}`);
+      },
+    );

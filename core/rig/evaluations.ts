@@ -1,0 +1,78 @@
+import { z } from "zod";
+import { positiveMeasure } from "../quantities.ts";
+
+const TIMBER_DETAILS = ["compression", "tension", "bending", "shear", "dowels", "nails"] as const;
+export type TimberDetail = (typeof TIMBER_DETAILS)[number];
+
+/** Miner's sum over the rainflow count of one channel. */
+export const damageSchema = z
+  .strictObject({
+    channel: z.string(),
+    /** Turns the channel's values into the unit of the curve and the strength, as a modulus does a strain. */
+    scale: z
+      .number()
+      .refine((scale) => scale !== 0, "cannot be zero")
+      .default(1),
+    /** From `creak fit`, with the stress ratio of the tests behind it. */
+    curve: z
+      .strictObject({
+        intercept: z.number(),
+        slope: z.number().negative(),
+        scatter: z.number().optional(),
+        stressRatio: z.number().gte(-1).lt(1),
+      })
+      .optional(),
+    en1995: z.strictObject({ detail: z.enum(TIMBER_DETAILS), beta: z.number().min(1).default(1) }).optional(),
+    meanStress: z.enum(["none", "goodman", "swt"]).default("none"),
+    strength: z.number().positive().optional(),
+  })
+  .refine(({ curve, en1995 }) => !curve !== !en1995, 'needs one of "curve" and "en1995"')
+  .refine(
+    ({ en1995, meanStress }) => !en1995 || meanStress === "none",
+    'takes no "meanStress" with "en1995", whose curve has the mean in it',
+  )
+  .refine(
+    ({ en1995, meanStress, strength }) => strength !== undefined || !(en1995 || meanStress === "goodman"),
+    'needs a "strength" for "en1995" and for "goodman"',
+  );
+
+export type DamageSettings = z.infer<typeof damageSchema>;
+
+const millimetres = positiveMeasure("mm");
+
+/** The standard evaluations of load against deformation that are wanted. */
+export const evaluateSchema = z.strictObject({
+  /** What the deformation channel reads with the specimen at rest. */
+  origin: z.number().optional(),
+  /** EN 12512 and ASTM E2126. `ultimateLimit` is in the deformation channel's unit. */
+  envelope: z.strictObject({ ultimateLimit: z.number().positive().optional() }).optional(),
+  /** The Japanese wall multiplier. A displacement needs the `height` at which it is measured. */
+  wall: z
+    .strictObject({
+      length: millimetres,
+      height: millimetres.optional(),
+      alpha: z.number().positive().max(1).default(1),
+      tieRods: z.boolean().default(false),
+    })
+    .optional(),
+  /** EN 408. With a `gaugeLength` the deflection is local, and without one it is at midspan. */
+  bending: z
+    .strictObject({
+      width: millimetres,
+      depth: millimetres,
+      span: millimetres,
+      shearSpan: millimetres.optional(),
+      gaugeLength: millimetres.optional(),
+      shearModulus: positiveMeasure("MPa").optional(),
+      estimatedLoad: positiveMeasure("kN").optional(),
+    })
+    .refine(
+      ({ span, shearSpan = 0 }) => shearSpan <= span / 2,
+      'has a "shearSpan" of more than half the span',
+    )
+    .optional(),
+  /** EN 26891. */
+  slip: z.strictObject({ estimatedLoad: positiveMeasure("kN") }).optional(),
+});
+
+export type EvaluateSettings = z.infer<typeof evaluateSchema>;

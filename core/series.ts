@@ -1,0 +1,31 @@
+import { z } from "zod";
+
+export const HISTORY_COLUMNS = ["forceMax", "forceMin", "deformationMax", "deformationMin"] as const;
+
+/** A missing value is null, so that a history survives JSON. */
+const column = z.array(z.number().nullable()).optional();
+
+/** The extremes of some of a specimen's cycles, in rising order and at any spacing. */
+const historySchema = z.object({
+  cycle: z.array(z.number()),
+  forceMax: column,
+  forceMin: column,
+  deformationMax: column,
+  deformationMin: column,
+});
+
+export const OUTCOMES = ["failed", "runout", "running"] as const;
+
+/** One specimen of a series that was tested alike. */
+export const specimenSchema = z.object({
+  name: z.string(),
+  /** The magnitude of the peak load, in any measure that is the same for the whole series. */
+  level: z.number().positive(),
+  stressRatio: z.number().optional(),
+  outcome: z.enum(OUTCOMES),
+  cycles: z.number().nonnegative(),
+  history: historySchema.optional(),
+});
+
+export type History = z.infer<typeof historySchema>;
+export type Specimen = z.infer<typeof specimenSchema>;
