@@ -2,6 +2,7 @@ import { basename, extname } from "node:path";
 import { type Calibration, calibrate, NO_CALIBRATION, recalibrate } from "../core/calibration/calibration.ts";
 import type { Entry, RawEntry } from "../core/entry.ts";
 import { InputError } from "../core/errors.ts";
+import type { TimeKind } from "../core/format.ts";
 import { type Log, silent } from "../core/log.ts";
 import { isRecording, Recording } from "../core/recording/recording.ts";
 import { type RecordedRig, recordedRig } from "../core/rig/schema.ts";
@@ -17,7 +18,7 @@ import {
 } from "../formats/import/roles.ts";
 import { chooseTable, type SurveyedTable, survey } from "../formats/import/survey.ts";
 import type { ReadContext } from "../formats/import/table.ts";
-import { type TimeChoices, type TimeKind, timeAxisOf } from "../formats/import/time-axis.ts";
+import { type TimeChoices, timeAxisOf } from "../formats/import/time-axis.ts";
 import { loadRig } from "./rig-file.ts";
 
 export interface SourceOptions extends TimeChoices, ColumnChoices {

@@ -32,3 +32,11 @@ export function formatExactTime(timeUs: number): string {
   const ms = Math.floor(timeUs / 1000);
   return `${new Date(ms).toISOString().slice(0, -1)}${String(timeUs - ms * 1000).padStart(3, "0")}Z`;
 }
+
+/** What a test's times are. `elapsed` ones count from 0, and `rows` are one a second, for a file with no time at all. */
+export type TimeKind = "utc" | "elapsed" | "rows";
+
+export function formatMoment(timeUs: number, kind: TimeKind): string {
+  if (kind === "rows") return `row ${formatCount(timeUs / 1e6 + 1)}`;
+  return kind === "utc" ? formatTime(timeUs) : `${formatNumber(timeUs / 1e6, 6)} s`;
+}

@@ -1,23 +1,25 @@
 import type { Command } from "commander";
+import { analyze } from "./analyze.ts";
 import { calibrate, reading, zero } from "./channels.ts";
 import { inspect } from "./inspect.ts";
 import { predict } from "./predict.ts";
 import { analytics, demo, gateway, run } from "./run.ts";
 import { backtest, fit, forecast } from "./series.ts";
 import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.ts";
+import { simulate } from "./simulate.ts";
 import { validation } from "./validation.ts";
 
 /** Adds a command. Its action imports `app/` with `await import`, so that `creak --help` loads none of it. */
 export type Register = (program: Command) => void;
 
 export const commandGroups: [heading: string, commands: Register[]][] = [
-  ["Run a rig:", [demo, run, gateway, analytics]],
+  ["Run a rig:", [demo, run, gateway, analytics, simulate]],
 
   ["Set up:", [ports, probe, init, firmware, check, zero, calibrate, reading, schema, emulate]],
 
   ["Predict:", [predict, validation]],
 
-  ["After a test:", [inspect]],
+  ["After a test:", [inspect, analyze]],
 
   ["Fatigue:", [fit, forecast, backtest]],
 ];

@@ -1,4 +1,5 @@
 import { InputError } from "../../core/errors.ts";
+import type { TimeKind } from "../../core/format.ts";
 import { fitsQuantity } from "../../core/quantities.ts";
 import { convert } from "../../core/units.ts";
 import { zoneConverter } from "./cells/zones.ts";
@@ -9,9 +10,6 @@ import type { Batch, DateOrder, ImportOptions } from "./table.ts";
 const DAY_US = 86_400e6;
 // From 1990 to 2100. No test has run so long that its elapsed time could be taken for these.
 const EPOCH_US = [6.3e14, 4.1e15];
-
-/** `elapsed` times count from 0, and `rows` are one a second, for a file that has no time at all. */
-export type TimeKind = "utc" | "elapsed" | "rows";
 
 export interface TimeAxis {
   kind: TimeKind;

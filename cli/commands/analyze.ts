@@ -1,0 +1,26 @@
+import type { SourceOptions } from "../../app/source.ts";
+import type { Finding } from "../../core/findings.ts";
+import { print } from "../output.ts";
+import { sourceOptions, withSourceFlags } from "../source-flags.ts";
+import { summaryInWords } from "../summary-words.ts";
+import type { Register } from "./groups.ts";
+
+export const analyze: Register = (program) =>
+  withSourceFlags(
+    program
+      .command("analyze")
+      .description("Run a finished test through the live engine, and print what it finds")
+      .argument("<file>", "a recording, its folder, or another program's file")
+      .option("--json", "print JSON")
+      .option("--findings", "with --json, list every finding too"),
+  ).action(async (file: string, flags: SourceOptions & { json?: boolean; findings?: boolean }) => {
+    const [{ withSource }, app] = await Promise.all([
+      import("../../app/source.ts"),
+      import("../../app/analyze.ts"),
+    ]);
+    await withSource(file, sourceOptions(flags), async (source) => {
+      const findings: Finding[] | undefined = flags.findings ? [] : undefined;
+      const found = await app.analyze(source.entries(), { onFinding: (finding) => findings?.push(finding) });
+      print({ ...found, findings }, flags.json, () => summaryInWords(found, source.timeKind));
+    });
+  });
