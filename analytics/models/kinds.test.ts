@@ -95,6 +95,7 @@ describe("clt-building", () => {
 test.each([
   [{}, [116.47, 112.9, 474.4, 10.518]],
   [{ temperatureChange: -30 }, [122.42, 34.1, 503.3, 10.262]],
+  [{ temperatureChange: "-54 °F" }, [122.42, 34.1, 503.3, 10.262]],
   [
     {
       radius: 148,

@@ -3,6 +3,7 @@ import { hold, noisy, ramp, sine } from "../../test/support/cycling.ts";
 import { blockOf, fold } from "../../test/support/fold.ts";
 import { expectWithin, ofType, raised, rigWith, stagesOf } from "../../test/support/models.ts";
 import { BEAM } from "../models/validation/specimens.ts";
+import { modelTables } from "./tables.ts";
 
 const SENSORS = {
   force: ["kN", { measures: "load" }],
@@ -247,4 +248,20 @@ test("a sensor on a channel of the wrong kind is refused at its key", () => {
   expect(() => follow({ force: [0], mid: [0] }, { units: { mid: "kN" } })).toThrow(
     /specimen.sensors\[1\].channel: Channel "mid" does not fit/,
   );
+});
+
+test("a test on a tilted beam starts with the model's warning", () => {
+  expect(raised(follow({ force: [0] }, { angle: 10 }), "model-range")).toMatchObject([
+    { message: expect.stringMatching(/overpredicted/) },
+  ]);
+  expect(raised(follow({ force: [0] }), "model-range")).toEqual([]);
+});
+
+test("the summary's tables have a row for each reading of each load step", () => {
+  const force = [0, 10, 20].flatMap((kn) => hold(kn, 100));
+  const { rows } = modelTables(follow({ force, mid: times(force, 0.7) }).summary).at(-1);
+  expect(rows).toEqual([
+    [1, 10, 10, "mid", 7, 7, expect.closeTo(7.055, 2)],
+    [2, 20, 10, "mid", 14, 14, expect.closeTo(14.5, 0)],
+  ]);
 });

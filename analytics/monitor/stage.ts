@@ -132,12 +132,18 @@ export function stageTracker(model: Model) {
     finding.margin = marginOf(model, state, false);
     emit(finding);
     const message = `Stage ${stage + 1}, ${name}${description ? ` (${description})` : ""}: ${reason}`;
-    const alert = { type: "alert", timeUs, category: "structural", message } as const;
+    const alert = { type: "alert", timeUs, category: "structural" } as const;
     if (before && state.alerted && before.stage !== stage + 1)
-      emit({ ...alert, id: `stage-${before.stage}`, active: false, level: before.level });
+      emit({
+        ...alert,
+        id: `stage-${before.stage}`,
+        active: false,
+        level: before.level,
+        message: `Now in stage ${stage + 1}, ${name}`,
+      });
     // A harmless stage that every loading passes through is news only once.
     state.alerted = level !== "info" || stage > state.highest;
-    if (state.alerted) emit({ ...alert, id: `stage-${stage + 1}`, active: true, level });
+    if (state.alerted) emit({ ...alert, id: `stage-${stage + 1}`, active: true, level, message });
     state.highest = Math.max(state.highest, stage);
   }
 

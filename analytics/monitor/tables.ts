@@ -2,8 +2,14 @@ import type { LoadStepFinding, ModelSummary } from "../../core/findings/model.ts
 import { formatNumber } from "../../core/format.ts";
 import type { Table } from "../models/model.ts";
 
-function stateRows({ stage, growth, modulus, inferredLoads = [] }: ModelSummary): Table["rows"] {
-  const rows: Table["rows"] = [];
+function stateRows({
+  stage,
+  growth,
+  modulus,
+  inferredLoads = [],
+  modelWarnings = [],
+}: ModelSummary): Table["rows"] {
+  const rows: Table["rows"] = modelWarnings.map((warning) => ["Warning", warning]);
   if (stage) rows.push(["Stage", `${stage.stage}, ${stage.name}: ${stage.reason}`]);
   if (stage?.margin) {
     const { nextName, signal, value, limit, unit, left } = stage.margin;

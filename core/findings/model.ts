@@ -130,6 +130,8 @@ export type ModelFinding =
   | GrowthFinding;
 
 export interface ModelSummary {
+  /** Where the specimen is outside the range that its model was checked in. */
+  modelWarnings?: string[];
   stage?: StageFinding;
   /** The latest for each sensor. */
   comparisons?: ComparisonFinding[];

@@ -5,6 +5,12 @@ import { sensorSchema, toleranceSchema } from "../parts.ts";
 const stress = positiveMeasure("MPa");
 const expansion = z.number().min(-1e-3).max(1e-3, "This is a strain per degree. Write 12.0e-6, not 12");
 
+/** In a product of units a degree has no offset, so "-30 °C" is read as a change and not as 243 K. */
+const temperatureChange = z.preprocess(
+  (value) => (typeof value === "string" && /[CFK℃]$/.test(value) ? `${value}·1` : value),
+  measure("K"),
+);
+
 /** How much of each layer's thickness works, from the innermost out. */
 const LAYER_SHARES = { normal: [1, 0.73, 0.17, 0.17, 0.17], "high-modulus": [1, 0.78, 0.56, 0.56, 0.56] };
 
@@ -28,8 +34,7 @@ export const shellSchema = z.strictObject({
   closedEnds: z.boolean().default(true),
   initialPressure: nonNegativeMeasure("MPa").default(0),
   pressure: measure("MPa"),
-  // A plain number: as a measure, "-30 °C" would be taken for a temperature and not a change.
-  temperatureChange: z.number().default(0),
+  temperatureChange: temperatureChange.default(0),
   tolerance: toleranceSchema(0.15),
   sensors: z
     .array(
