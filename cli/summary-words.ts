@@ -24,6 +24,16 @@ function headlines(found: Analysed): [label: string, text: string | undefined][]
     ],
     ["Failed", failed ? `yes: ${failure?.reason}` : "no"],
     ["Stage", stage ? `${stage.stage}, ${stage.name}: ${stage.reason}` : noStage],
+    [
+      "Margin",
+      stage?.margin
+        ? `${formatNumber(100 * stage.margin.left, 2)}% to ${stage.margin.nextName}, by ${stage.margin.signal}`
+        : undefined,
+    ],
+    ...(found.inferredLoads ?? []).map(({ channel, load, unit }): [string, string] => [
+      "Load",
+      `${figure(load)} ${unit}, inferred from ${channel}`,
+    ]),
     ["Cycles left", failed ? undefined : (left?.join(" ") ?? noForecast)],
     ["Growth", growth && `${growth.verdict}, ${growth.phase}, on ${growth.channel}`],
     [
@@ -79,6 +89,15 @@ export function summaryInWords(found: Analysed, timeKind: TimeKind): string {
       "Last measured against predicted",
       ["channel", "of", "measured", "predicted", "ratio", "permanent set"],
       comparisons,
+    ),
+    ...section(
+      "Gauge rows",
+      ["x (mm)", "neutral axis (mm)", "top (MPa)", "bottom (MPa)", "internal moment (kN·m)", "applied"],
+      (found.sections ?? []).map(({ x, neutralAxis, stresses, internalMoment, appliedMoment }) =>
+        [x, neutralAxis, stresses.at(-1)?.stress, stresses[0].stress, internalMoment, appliedMoment].map(
+          figure,
+        ),
+      ),
     ),
     ...loadSteps(found),
     ...section("Alerts", ["when", "level", "what"], alerts),

@@ -76,3 +76,23 @@ test("upright beams are within 6 % of their tests, and the ribbon's deflections 
   expect(worst(/^Failure moment at 0°/)).toSatisfy((share) => share > 0 && share < 0.06);
   expect(worst(/^Deflection at/)).toSatisfy((share) => share > 0 && share < 0.15);
 });
+
+test("analyze shows a stepped test's gauge row and its nine load steps", () => {
+  const data = join(scratch(), "data");
+  creak(
+    "demo",
+    "timber-beam-steps",
+    "--speed",
+    "max",
+    "--exit",
+    "--port",
+    "0",
+    "--mqtt-port",
+    "0",
+    "--data",
+    data,
+  );
+  const { stdout } = creak("analyze", data);
+  expect(stdout).toMatch(/Gauge rows\n.*\n +1350 +6\d/);
+  expect(stdout.match(/^ +\d +\d+\.\d+ +[89]/gm)).toHaveLength(9);
+});

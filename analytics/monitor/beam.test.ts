@@ -3,7 +3,6 @@ import { hold, noisy, ramp, sine } from "../../test/support/cycling.ts";
 import { blockOf, fold } from "../../test/support/fold.ts";
 import { expectWithin, ofType, raised, rigWith, stagesOf } from "../../test/support/models.ts";
 import { BEAM } from "../models/validation/specimens.ts";
-import { modelTables } from "./tables.ts";
 
 const SENSORS = {
   force: ["kN", { measures: "load" }],
@@ -255,13 +254,4 @@ test("a test on a tilted beam starts with the model's warning", () => {
     { message: expect.stringMatching(/overpredicted/) },
   ]);
   expect(raised(follow({ force: [0] }), "model-range")).toEqual([]);
-});
-
-test("the summary's tables have a row for each reading of each load step", () => {
-  const force = [0, 10, 20].flatMap((kn) => hold(kn, 100));
-  const { rows } = modelTables(follow({ force, mid: times(force, 0.7) }).summary).at(-1);
-  expect(rows).toEqual([
-    [1, 10, 10, "mid", 7, 7, expect.closeTo(7.055, 2)],
-    [2, 20, 10, "mid", 14, 14, expect.closeTo(14.5, 0)],
-  ]);
 });
