@@ -19,7 +19,9 @@ export function inferredLoads(
   timeUs: number,
 ): InferredLoadFinding[] {
   if (model.load.value) return [];
-  return model.expectations.flatMap((expectation) => {
+  // A sensor that is not trusted to raise an alert is not trusted to weigh the load either.
+  const trusted = model.expectations.filter(({ above }) => above !== "ignore");
+  return trusted.flatMap((expectation) => {
     const load = loadAtReading(model, expectation, measuredBy(expectation, readings), readings);
     const { channel } = model.sensors[expectation.sensor];
     return Number.isNaN(load) ? [] : { type: "inferred-load", timeUs, channel, load, unit: model.load.unit };

@@ -55,7 +55,10 @@ describe("stress-ribbon", () => {
   });
 
   test("with a deflection alone, has its limits and the load that would cause it", () => {
-    const { summary } = follow({ ...ribbon, limits: { deflection: 30 } }, { mid: mid(31.353) });
+    const { summary } = follow(
+      { ...ribbon, limits: { deflection: 30 } },
+      { mid: mid(31.353), top: ["microstrain", "strain", 100, { y: 145 }] },
+    );
     expect(summary.stage.name).toBe("over-limit");
     expect(summary.inferredLoads).toMatchObject([{ load: expect.closeTo(6, 2), unit: "kN/m" }]);
   });
