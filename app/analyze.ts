@@ -2,6 +2,7 @@ import { Engine } from "../analytics/engine/engine.ts";
 import type { AnalyticsKinds } from "../analytics/engine/steps.ts";
 import type { Entry } from "../core/entry.ts";
 import type { AlertFinding, Finding, Summary } from "../core/findings.ts";
+import { evaluateSchema } from "../core/rig/evaluations.ts";
 import { builtInKinds } from "./kinds.ts";
 
 const MAX_ALERTS = 10_000;
@@ -31,4 +32,17 @@ export async function analyze(
     }
   }
   return { ...engine.summary(), alerts };
+}
+
+/** The log with the standard evaluations switched on, where its rig does not ask for them itself. */
+export async function* withEvaluations(entries: AsyncIterable<Entry>): AsyncGenerator<Entry> {
+  for await (const entry of entries) {
+    if (!("event" in entry) || entry.event.type !== "rig") {
+      yield entry;
+      continue;
+    }
+    const { rig } = entry.event;
+    const fatigue = { evaluate: evaluateSchema.parse({}), ...rig.fatigue };
+    yield { ...entry, event: { ...entry.event, rig: { ...rig, fatigue } } };
+  }
 }

@@ -2,12 +2,12 @@ import { basename, extname } from "node:path";
 import { type Calibration, calibrate, NO_CALIBRATION, recalibrate } from "../core/calibration/calibration.ts";
 import type { Entry, RawEntry } from "../core/entry.ts";
 import { InputError } from "../core/errors.ts";
-import type { TimeKind } from "../core/format.ts";
+import { formatTime, type TimeKind } from "../core/format.ts";
 import { type Log, silent } from "../core/log.ts";
 import { isRecording, Recording } from "../core/recording/recording.ts";
 import { type RecordedRig, recordedRig } from "../core/rig/schema.ts";
 import { entriesOf } from "../formats/import/entries.ts";
-import { rigOfFile, rigOnFile } from "../formats/import/file-rig.ts";
+import { isCycleTable, rigOfFile, rigOnFile } from "../formats/import/file-rig.ts";
 import {
   applyUnits,
   type ColumnChoices,
@@ -18,10 +18,15 @@ import {
 } from "../formats/import/roles.ts";
 import { chooseTable, type SurveyedTable, survey } from "../formats/import/survey.ts";
 import type { ReadContext } from "../formats/import/table.ts";
-import { type TimeChoices, timeAxisOf } from "../formats/import/time-axis.ts";
+import { type TimeAxis, type TimeChoices, timeAxisOf } from "../formats/import/time-axis.ts";
+import { instantOf, type RangeOptions, scansWithin, spanOf } from "./range.ts";
 import { loadRig } from "./rig-file.ts";
 
-export interface SourceOptions extends TimeChoices, ColumnChoices {
+export interface SourceOptions extends TimeChoices, ColumnChoices, Pick<RangeOptions, "from" | "to"> {
+  /** Leaves `from` and `to` to the caller, who needs the cycles before them counted. */
+  whole?: boolean;
+  /** The date and time at which a file with only elapsed time began. */
+  start?: string;
   /** A rig file: for a foreign file the rig that it came from, and for a recording a corrected one. */
   rig?: string;
   /** Counted from 1. By default, the longest. */
@@ -138,6 +143,26 @@ function describeWiring(rig: RecordedRig, table: SurveyedTable): string[] {
   );
 }
 
+function startingAt(axis: TimeAxis, { start, zone }: SourceOptions): TimeAxis {
+  if (start === undefined) return axis;
+  const startUs = instantOf(start, zone);
+  if (startUs === undefined || axis.kind !== "elapsed") {
+    const cause =
+      startUs === undefined ? `"${start}" is not a date` : "This is for a file whose time counts from 0";
+    const fix = axis.kind === "rows" ? "Give --rate too" : 'Write it as in "2026-03-04 12:00"';
+    throw new InputError("bad-time", {
+      place: "--start",
+      cause,
+      fix: axis.kind === "utc" ? "Leave it out" : fix,
+    });
+  }
+  const shifted: TimeAxis["start"] = () => {
+    const timesOf = axis.start();
+    return (batch) => timesOf(batch).map((timeUs) => startUs + timeUs);
+  };
+  return { ...axis, kind: "utc", basis: `${axis.basis}, from ${formatTime(startUs)}`, start: shifted };
+}
+
 async function fileSource(path: string, options: SourceOptions): Promise<Source> {
   const notes: string[] = [];
   const context = readContext(options, (note) => {
@@ -163,10 +188,12 @@ async function fileSource(path: string, options: SourceOptions): Promise<Source>
       fix: "Sort them by time",
     });
   }
-  const axis = timeAxisOf(table, roles.time, options);
+  const axis = startingAt(timeAxisOf(table, roles.time, options), options);
   const name = basename(path, extname(path));
   const rig = given ? rigOnFile(given, table, roles, options.channel) : rigOfFile(name, table, roles);
   const guesses = given ? describeWiring(rig, table) : describeRoles(roles);
+  if (!given && isCycleTable(roles))
+    context.note("Each row sums up a cycle, so the count is the machine's own, and there are no loops.");
   context.note(`Time: ${axis.basis}.`);
   context.note(
     `Columns: ${guesses.join(", ") || "no force, displacement or strain was recognised; name them with --force, --displacement or --strain"}.`,
@@ -184,12 +211,34 @@ async function fileSource(path: string, options: SourceOptions): Promise<Source>
   };
 }
 
-/** Opens a recording, by its folder or any of its files, or another program's file. */
+async function influxSource(address: string, options: SourceOptions): Promise<Source> {
+  if (options.rig === undefined) {
+    throw new InputError("no-rig", {
+      cause: "InfluxDB holds no units or model",
+      fix: "Name the rig file with --rig",
+    });
+  }
+  const { influxLog } = await import("./influx-source.ts");
+  const { rig, rawEntries } = await influxLog(address, recordedRig(loadRig(options.rig)), options);
+  return {
+    name: rig.rig,
+    rig,
+    timeKind: "utc",
+    notes: [],
+    rawEntries,
+    entries: () => calibrated(rawEntries()),
+    close() {},
+  };
+}
+
+/** Opens a recording, by its folder or any of its files, another program's file, or a database's URL. */
 export async function openSource(path: string, options: SourceOptions = {}): Promise<Source> {
-  if (!isRecording(path)) return fileSource(path, options);
-  const source = recordingSource(path, options);
-  source.notes.forEach(options.log ?? silent);
-  return source;
+  if (/^https?:\/\//.test(path)) return influxSource(path, options);
+  const source = isRecording(path) ? recordingSource(path, options) : await fileSource(path, options);
+  if (source.recording) source.notes.forEach(options.log ?? silent);
+  if (options.whole || (options.from === undefined && options.to === undefined)) return source;
+  const span = await spanOf(source, options);
+  return { ...source, entries: () => scansWithin(source.entries(), span) };
 }
 
 /** Opens a source for as long as `use` runs. */

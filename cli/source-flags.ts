@@ -46,6 +46,10 @@ export const withSourceFlags = (command: Command, { rig = true } = {}): Command 
     .option("--encoding <name>", "such as windows-1250");
   if (!rig) return command;
   return command
+    .option("--start <date>", "when a file with only elapsed time began")
+    .optionsGroup("Part of a test:")
+    .option("--from <time>", 'a date and time, or how far into the test, such as "90 s" or "3 days"')
+    .option("--to <time>", "likewise")
     .optionsGroup("With a rig file:")
     .option("--rig <file>", "the rig that a file came from, or a corrected one for a recording")
     .option("--channel <channel=column>", "which column a channel reads; may be repeated", repeated);

@@ -99,7 +99,11 @@ export function cyclesStep(rig: RecordedRig): Step {
   const load = loadChannel(rig)?.id;
   const deformation = deformationChannel(rig)?.id;
   if (!load && !deformation) {
-    return unavailable("cycles", "The rig has no force, displacement, strain or rotation channel.");
+    const none = unavailable("cycles", "The rig has no force, displacement, strain or rotation channel.");
+    const startCount = rig.fatigue?.startCount;
+    return startCount
+      ? { ...none, summarize: (_, summary) => Object.assign(summary, { cycles: startCount }) }
+      : none;
   }
   const { counter, startCount = 0, runOut, smallestRange, stiffnessLoss } = rig.fatigue ?? {};
   const settings = { hasForce: load !== undefined, startCount, smallestRange, stiffnessLoss };

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { analyze } from "./analyze.ts";
 import { calibrate, reading, zero } from "./channels.ts";
+import { exportData } from "./export.ts";
 import { inspect } from "./inspect.ts";
 import { predict } from "./predict.ts";
 import { analytics, demo, gateway, run } from "./run.ts";
@@ -19,7 +20,7 @@ export const commandGroups: [heading: string, commands: Register[]][] = [
 
   ["Predict:", [predict, validation]],
 
-  ["After a test:", [inspect, analyze]],
+  ["After a test:", [inspect, analyze, exportData]],
 
   ["Fatigue:", [fit, forecast, backtest]],
 ];

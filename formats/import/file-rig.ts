@@ -25,6 +25,7 @@ function measureOf(column: SurveyedColumn, roles: Roles): { quantity: Quantity; 
   const stated = unitOf(column);
   const unit = column === roles.force ? (AS_FORCE[stated ?? ""] ?? stated) : stated;
   if (column === roles.cycle) return { quantity: "count", unit: "count" };
+  if (isCycleTable(roles)) return { quantity: "other", unit: (unit ?? column.unit).slice(0, 32) };
   if (column === roles.strain && !column.unit)
     return {
       quantity: "strain",
@@ -68,11 +69,13 @@ export function rigOfFile(name: string, table: SurveyedTable, roles: Roles): Rec
       }),
     };
   });
-  const fatigue = {
-    load: ids.get(roles.force),
-    deformation: ids.get(roles.displacement) ?? ids.get(roles.strain),
-    counter: ids.get(roles.cycle),
-  };
+  const fatigue = isCycleTable(roles)
+    ? { startCount: Math.max(0, Math.floor(roles.cycle?.extremes.max ?? 0)) }
+    : {
+        load: ids.get(roles.force),
+        deformation: ids.get(roles.displacement) ?? ids.get(roles.strain),
+        counter: ids.get(roles.cycle),
+      };
   return JSON.parse(
     JSON.stringify(recordedRigSchema.parse({ version: 1, rig: slug(name), devices, channels, fatigue })),
   );

@@ -37,6 +37,7 @@ const SIGNS: Record<Role, { name: RegExp; quantities: Quantity[] }> = {
 
 /** What the machine was told to do, and not what it did. */
 const NOT_MEASURED = /command|cmd|set ?point|target|error|\brate\b|soll|befehl|目標|指令/;
+const WEATHER = /\brain|precip|snow|water level|niederschlag|regen|降水|雨量/;
 const WHOLE_TEST = /total|gesamt|running|lauf|累積/;
 export const PEAK_NAME = /max(imum)?\b|min(imum)?\b|peak|valley|最大|最小/;
 
@@ -60,7 +61,7 @@ function scoreOf(column: SurveyedColumn, role: Role): number {
   const { quantities, name: pattern } = SIGNS[role];
   const rank = unit === undefined ? -1 : quantities.findIndex((quantity) => fitsQuantity(unit, quantity));
   const named = pattern.test(name);
-  if (unit !== undefined && rank < 0) return 0;
+  if ((unit !== undefined && rank < 0) || WEATHER.test(name)) return 0;
   // Strain, per cents and counts share a dimension, and a mass or a pressure is seldom the load.
   const unitAlone =
     role === "strain"

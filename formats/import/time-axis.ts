@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.ts";
-import type { TimeKind } from "../../core/format.ts";
+import { formatNumber, type TimeKind } from "../../core/format.ts";
 import { fitsQuantity } from "../../core/quantities.ts";
 import { convert } from "../../core/units.ts";
 import { zoneConverter } from "./cells/zones.ts";
@@ -114,6 +114,12 @@ export function timeAxisOf(
   if (column?.kind === "clock") return clockAxis(column);
   if (column) return numberAxis(column);
   const { stepS, startUs } = table;
-  if (stepS) return evenAxis(startUs ? "utc" : "elapsed", `the file's step of ${stepS} s`, stepS, startUs);
+  if (stepS)
+    return evenAxis(
+      startUs ? "utc" : "elapsed",
+      `the file's step of ${formatNumber(stepS, 9)} s`,
+      stepS,
+      startUs,
+    );
   return evenAxis("rows", "none in the file, so rows are counted (--rate sets their pace)", 1);
 }

@@ -1,0 +1,65 @@
+import { Option } from "commander";
+import type { Content } from "../../app/export.ts";
+import type { RangeOptions } from "../../app/range.ts";
+import type { SourceOptions } from "../../app/source.ts";
+import { InputError } from "../../core/errors.ts";
+import { formatCount } from "../../core/format.ts";
+import { wholeNumberFrom } from "../arguments.ts";
+import { log } from "../output.ts";
+import { sourceOptions, withSourceFlags } from "../source-flags.ts";
+import type { Register } from "./groups.ts";
+
+const FILE_FORMATS = ["csv", "xlsx", "parquet", "mcap"] as const;
+
+interface Flags extends SourceOptions, RangeOptions {
+  format?: (typeof FILE_FORMATS)[number] | "influx";
+  out: string;
+  what: Content;
+}
+
+export const exportData: Register = (program) =>
+  withSourceFlags(
+    program
+      .command("export")
+      .description("Write a test's samples, cycles, envelopes or events to a file or to InfluxDB")
+      .argument("<file>", "a recording, its folder, or another program's file")
+      .addOption(
+        new Option("--format <format>", "by default from --out, or else csv").choices([
+          ...FILE_FORMATS,
+          "influx",
+        ]),
+      )
+      .option("--out <file>", "where to write; for influx, the database's URL", "-")
+      .addOption(
+        new Option("--what <rows>", "which rows")
+          .choices(["samples", "cycles", "envelopes", "events"])
+          .default("samples"),
+      )
+      .option("--from-cycle <number>", "the first cycle", wholeNumberFrom(1))
+      .option("--to-cycle <number>", "the last cycle", wholeNumberFrom(1)),
+  ).action(async (file: string, { out, what: content, ...flags }: Flags) => {
+    const [{ withSource }, { spanOf }] = await Promise.all([
+      import("../../app/source.ts"),
+      import("../../app/range.ts"),
+    ]);
+    const guessed = /^https?:/.test(out)
+      ? "influx"
+      : FILE_FORMATS.find((name) => out.toLowerCase().endsWith(`.${name}`));
+    const format = flags.format ?? guessed ?? "csv";
+    if (out === "-" && format !== "csv")
+      throw new InputError("usage", { cause: `The format ${format} needs --out` });
+    await withSource(file, { ...sourceOptions(flags), whole: true }, async (source) => {
+      const span = await spanOf(source, flags);
+      if (format === "influx") {
+        const { backfill, influxAt } = await import("../../app/influx.ts");
+        return log(
+          `Wrote ${formatCount(await backfill(source, influxAt(out), span, log))} scans and their findings.`,
+        );
+      }
+      const [{ exportTable }, { saveFile }] = await Promise.all([
+        import("../../app/export.ts"),
+        import("../../app/save-file.ts"),
+      ]);
+      await saveFile(out, [file], (write) => exportTable(source, { content, format, span }, write));
+    });
+  });
