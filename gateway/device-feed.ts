@@ -75,7 +75,8 @@ export class DeviceFeed implements ScanSink {
     this.#quality = new QualityWatch(
       readers.map((same) => Object.assign({}, ...same.map(({ quality }) => quality))),
     );
-    this.#pollS = pollS;
+    // A device that is only an output need never speak.
+    this.#pollS = pollS ?? (channels.length === 0 ? Number.POSITIVE_INFINITY : undefined);
     this.tally = tally;
     this.#outlet = outlet;
     this.#buffer = new ScanBuffer(this.inputs.length);

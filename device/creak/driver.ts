@@ -132,7 +132,10 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
       if (readScans(frame, board)) onScans(frame);
       else sink.reject("scans with no description");
     }
-    if (board.reset) sink.lost(`the board started again (${board.reset})`);
+    if (!board.reset) return;
+    sink.lost(`the board started again (${board.reset})`);
+    if (ranges.some(({ chip }) => chip === "encoder"))
+      sink.reject("the board started, so its encoders count from 0 again");
   }
 
   const read = frameReader(

@@ -6,6 +6,8 @@ import { lineReader } from "./reader.ts";
 import { rowShape } from "./rows.ts";
 
 const MAX_LINE_BYTES = 16_384;
+/** Opening a port resets an Arduino, whose bootloader swallows what is sent for up to this long. */
+const BOOT_US = 3e6;
 const AFTER_TAG = /^\s*[,;:=|\s]\s*/;
 
 const schema = z
@@ -41,7 +43,9 @@ export const textDriver = defineDriver({
     const polls = devices.flatMap(({ settings: { ask, poll } }) =>
       ask && poll ? [{ ask, poll, dueUs: openedUs + FIRST_POLL_US }] : [],
     );
-    const tripped = new Set<string>();
+    /** The command of each trip that is open. */
+    const tripped = new Map<string, string>();
+    let bootedUs: number | undefined;
 
     function readTagged(line: string): void {
       for (const { tag, read } of readers) {
@@ -53,7 +57,10 @@ export const textDriver = defineDriver({
       first.sink.reject("no tag of the rig's", line);
     }
     const read = readers[0].tag === "" ? readers[0].read : readTagged;
-    const sleep = () => polls.length > 0 && host.wakeAt(Math.min(...polls.map(({ dueUs }) => dueUs)));
+    function sleep(): void {
+      const dueUs = Math.min(bootedUs ?? Number.POSITIVE_INFINITY, ...polls.map((each) => each.dueUs));
+      if (Number.isFinite(dueUs)) host.wakeAt(dueUs);
+    }
     sleep();
 
     return {
@@ -61,17 +68,24 @@ export const textDriver = defineDriver({
         for (const line of split(bytes, nowUs)) read(line);
       },
       wake(nowUs) {
+        if (bootedUs !== undefined && nowUs >= bootedUs) {
+          bootedUs = undefined;
+          for (const command of tripped.values()) host.send(latin1(command));
+        }
         for (const each of polls.filter(({ dueUs }) => dueUs <= nowUs)) {
           host.send(latin1(each.ask));
           each.dueUs = nextPollUs(each.dueUs, each.poll, nowUs);
         }
         sleep();
       },
-      trip({ id, output, reset }, isTripped) {
+      trip({ id, output, reset }, isTripped, nowUs) {
         // The reset command answers a trip. Sent on every connection, it could start a machine.
         if (isTripped) host.send(latin1(String(output)));
         else if (tripped.delete(id) && reset) host.send(latin1(reset));
-        if (isTripped) tripped.add(id);
+        if (!isTripped) return;
+        tripped.set(id, String(output));
+        if (nowUs < openedUs + BOOT_US) bootedUs = openedUs + BOOT_US;
+        sleep();
       },
     };
   },

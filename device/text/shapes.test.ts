@@ -109,6 +109,12 @@ test("it polls on a grid, and sends a reset command only after a trip", () => {
   expect(() => text({}, { trips: [{ id: "stop", device: "d0" }] })).toThrow("the command that stops the rig");
 });
 
+test("a trip that a bootloader may have swallowed is sent again, once", () => {
+  const port = text({}, { trips: [{ id: "stop", device: "d0", output: "S" }] });
+  port.trip(true);
+  expect(port.run(10).sent.join("")).toBe("SS");
+});
+
 test("csv reads columns by name under a preamble, with text and empty cells", () => {
   const file = lines(
     "Specimen,7",
