@@ -180,8 +180,9 @@ export class DeviceFeed implements ScanSink {
 
   status(): DeviceStatus {
     const { periodUs, source, driftPpm } = this.#stamper;
-    // Readings that come when a person likes have no rate, and must not hold the other devices back.
-    const paced = this.#state === "streaming" && this.#pollS !== Number.POSITIVE_INFINITY;
+    // Typed readings and bare outputs have no rate, and must not hold the other devices back.
+    const paced =
+      this.#state === "streaming" && this.#pollS !== Number.POSITIVE_INFINITY && this.inputs.length > 0;
     const rateHz = paced && periodUs ? 1e6 / periodUs : null;
     const { id } = this.settings;
     const { bookmark: _, ...tally } = this.tally;

@@ -1,5 +1,6 @@
 /** Reads a rig's devices without recording, and says what is wrong with them. */
 import { setTimeout as sleep } from "node:timers/promises";
+import { spanningColumns } from "../../analytics/engine/delays.ts";
 import { FLAG, type RawBlock } from "../../core/block.ts";
 import { NO_CALIBRATION } from "../../core/calibration/calibration.ts";
 import { formatCount } from "../../core/format.ts";
@@ -137,6 +138,8 @@ function judge(
     if (skipped.length > 0) warnings.push(`${id}: skipped ${skipped.join("; ")}`);
     if (gaps > 0) warnings.push(`${id}: ${formatCount(gaps)} gaps in its scans`);
   }
+  const means = channels.flatMap(({ id, value }) => (value === null ? [] : [[id, Float64Array.of(value)]]));
+  const spanning = spanningColumns(rig.channels, Object.fromEntries(means));
   const shown = channels.map(({ flags, ...status }) => {
     const { id, noise } = status;
     const channel = rig.channels.find((each) => each.id === id);
@@ -157,7 +160,7 @@ function judge(
       !conversion(sends, unit)
     )
       faults.push(`${id}: the instrument sends ${sends}, but the channel is in ${unit}. Set its "scale"`);
-    return { ...status, unit, flags: names };
+    return { ...status, value: spanning[id]?.[0] ?? status.value, unit, flags: names };
   });
   return { devices, channels: shown, faults, warnings };
 }

@@ -52,6 +52,7 @@ const RESTART_S = 3;
 const WINDOW_S = 2;
 /** A slow instrument gets longer, once it has been seen to send text. */
 const TEXT_WINDOW_S = 8;
+const TURN_MS = 50;
 const GRACE_MS = 300;
 
 const TRIAL_SETTINGS: Record<string, object> = {
@@ -139,14 +140,12 @@ export async function probe(port: string, options: ProbeOptions): Promise<Probed
     // A GSV-2's marker is a comma, so columns of text can fall into its rhythm.
     const best = () =>
       trial.find((each) => each.convinced() && !(isText() && each.kind.id.startsWith("gsv")));
-    const startUs = nowUs();
-    while (
-      !best() &&
-      nowUs() - startUs < Math.max(windowS, isText() && trial.length > 1 ? TEXT_WINDOW_S : 0) * 1e6
-    ) {
+    const limitMs = () => 1000 * Math.max(windowS, isText() && trial.length > 1 ? TEXT_WINDOW_S : 0);
+    // Counted in turns, so that a stall of this computer does not use the instrument's time up.
+    for (let waitedMs = 0; !best() && waitedMs < limitMs(); waitedMs += TURN_MS) {
       if (failure) throw new Error(`${port} was lost: ${failure.message}`);
       for (const each of trial) each.tick();
-      await sleep(10);
+      await sleep(TURN_MS);
     }
     if (best()) await sleep(GRACE_MS);
     return best();

@@ -5,7 +5,7 @@ import { polynomial } from "./sensors.ts";
 
 export type Point = [raw: number, value: number];
 
-export const FITS = { line: 1, quadratic: 2, cubic: 3, table: 1 } as const;
+const FITS = { line: 1, quadratic: 2, cubic: 3, table: 1 } as const;
 export type Fit = keyof typeof FITS;
 
 /** Least squares, the constant first. Counts in the millions are scaled down before they are cubed. */

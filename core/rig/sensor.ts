@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { measure, nonNegativeMeasure, positiveMeasure } from "../quantities.ts";
 
-export const BRIDGES = [
+const BRIDGES = [
   "quarter",
   "half-bending",
   "half-poisson",

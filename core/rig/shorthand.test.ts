@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { rigOf } from "../../test/support/fold.ts";
 import { recordedRig } from "./schema.ts";
@@ -41,4 +42,10 @@ test.each([
   ["sg01..sg40, input: 0..39", "s0..s999999, input: 0..999999", /at most 1024 items/],
 ])("a mistake is named where it was written: %s as %s", (from, to, message) => {
   expect(() => rigOf(RIG.replace(from, to))).toThrow(message);
+});
+
+test("the rigs on the rig file's page load", () => {
+  const page = readFileSync(new URL("../../docs/rig-file.md", import.meta.url), "utf8");
+  const rigs = [...page.matchAll(/```yaml\n(.*?)```/gs)].map(([, text]) => rigOf(text));
+  expect(rigs.map(({ channels }) => channels.length)).toEqual([2, 40]);
 });

@@ -16,7 +16,7 @@ export const STATUS = { tripMask: 0x07, overrun: 0x08, encoderSlip: 0x10, refuse
 
 /** Each list is in the order of its wire codes. Chips and resets count from 1. */
 export const CHIPS = ["hx711", "ads1220", "nau7802", "ads1115", "adc", "encoder"] as const;
-export const RESETS = ["unknown", "power-on", "reset pin", "brown-out", "watchdog"] as const;
+const RESETS = ["unknown", "power-on", "reset pin", "brown-out", "watchdog"] as const;
 export const TRIP_STATES = [
   "not-fitted",
   "closed",

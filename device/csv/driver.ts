@@ -21,9 +21,21 @@ function cellsOf(line: string): { cells: string[]; delimiter: string } {
   return { cells: cells.map((cell) => cell.trim()), delimiter };
 }
 
+const GROUPED = {
+  ".": /^[-+]?\d{1,3}(?:[, '\u00a0\u202f]\d{3})+(\.\d+)?$/,
+  ",": /^[-+]?\d{1,3}(?:[. '\u00a0\u202f]\d{3})+(,\d+)?$/,
+};
+
+/** Takes thousands marks out. A lone "1,250" could be either, unless the rig file names the decimal mark. */
+function ungrouped(cell: string, decimal: "." | ",", stated: boolean): string {
+  const [grouped, fraction = ""] = GROUPED[decimal].exec(cell) ?? [];
+  if (!grouped || (!stated && !fraction && /^[-+]?\d+[.,]\d+$/.test(cell))) return cell;
+  return cell.slice(0, cell.length - fraction.length).replace(/[^-+\d]/g, "") + fraction;
+}
+
 /** A timestamp counts as seconds. Only differences are used, so a missing zone does no harm. */
-function numberIn(cell: string, decimalComma: boolean): number {
-  const text = decimalComma ? cell.replace(",", ".") : cell;
+function numberIn(cell: string, decimal: "." | ",", stated: boolean): number {
+  const text = ungrouped(cell.replace("\u2212", "-"), decimal, stated).replace(decimal, ".");
   if (NUMBER.test(text)) return Number(text);
   const stamp = TIMESTAMP.exec(text);
   return stamp ? Date.parse(text.replace(" ", "T") + (stamp[1] ? "" : "Z")) / 1000 : Number.NaN;
@@ -62,8 +74,8 @@ export const csvDriver = defineDriver({
     function read(raw: string): void {
       const line = asText(raw).replace(/^\ufeff/, "");
       const { cells, delimiter } = cellsOf(line);
-      const decimalComma = (settings.decimal ?? (delimiter === "," ? "." : ",")) === ",";
-      const numbers = cells.map((cell) => numberIn(cell, decimalComma));
+      const decimal = settings.decimal ?? (delimiter === "," ? "." : ",");
+      const numbers = cells.map((cell) => numberIn(cell, decimal, settings.decimal !== undefined));
       if (numbers.every(Number.isNaN)) {
         readWords(cells, line);
       } else if (!columns) {
@@ -75,6 +87,8 @@ export const csvDriver = defineDriver({
         sink.reject("not a row of numbers", line);
       } else {
         underHeader = false;
+        const unread = columns.find((at) => cells[at] !== "" && Number.isNaN(numbers[at]));
+        if (unread !== undefined) sink.reject("a cell that is not a number", cells[unread]);
         for (const [index, at] of columns.entries())
           put(index, { value: numbers[at], unit: header[at]?.unit });
         send();

@@ -128,3 +128,14 @@ test("csv reads columns by name under a preamble, with text and empty cells", ()
   expect(details[0].timeUs).toBe(Date.UTC(2026, 0, 1, 0, 0, 1, 500) * 1000);
   expect(rejects).toHaveLength(2);
 });
+
+test.each([
+  ['x,"1,250.5"', {}, 1250.5],
+  ["x;-1.250,5", {}, -1250.5],
+  ["x;\u22121 250", {}, -1250],
+  ["x;1.250", { decimal: "," }, 1250],
+  ['1,"1,250"', {}, Number.NaN],
+])("csv reads the cell of %s with %j as %d", (row, settings, value) => {
+  const { scans, rejects } = bench({ driver: "csv", inputs: [1], ...settings }).feed(lines("a,b", row));
+  expect([scans, rejects.length]).toEqual([[[value]], Number.isNaN(value) ? 1 : 0]);
+});
