@@ -31,17 +31,22 @@ export interface Swing {
   atValley: Reading;
 }
 
-/** Every few scans from `first` to `last`, always with the peak and both ends. */
+/** Every few scans from `first` to `last`, always with the peak and the last. */
 export function loopOf(trace: Trace, first: number, peak: number, last: number): Loop {
   const stride = Math.ceil((last - first + 1) / LOOP_POINTS);
-  const loop: Loop = { force: [], deformation: [] };
-  for (let i = first; i <= last; i++) {
-    const wanted = stride === 1 || i === first || i === last || (i - peak) % stride === 0;
-    if (!wanted || Number.isNaN(trace.deformation[i])) continue;
-    loop.force.push(trace.signal[i] + 0);
-    loop.deformation.push(trace.deformation[i] + 0);
+  const start = first + ((peak - first) % stride);
+  const points = Math.ceil((last - start) / stride) + 1;
+  const force = new Array<number>(points);
+  const deformation = new Array<number>(points);
+  let kept = 0;
+  for (let point = 0; point < points; point++) {
+    const i = Math.min(last, start + point * stride);
+    if (Number.isNaN(trace.deformation[i])) continue;
+    force[kept] = trace.signal[i] + 0;
+    deformation[kept++] = trace.deformation[i] + 0;
   }
-  return loop;
+  if (kept < points) force.length = deformation.length = kept;
+  return { force, deformation };
 }
 
 export function swingOf(trace: Trace, first: number, peak: number, last: number, hasForce: boolean): Swing {

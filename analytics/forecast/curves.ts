@@ -1,5 +1,5 @@
 import type { History } from "../../core/series.ts";
-import { interpolate, mean } from "../statistics/descriptive.ts";
+import { clamp, mean } from "../statistics/descriptive.ts";
 
 /** One measure against the cycle count, without its missing values. */
 export interface Curve {
@@ -57,9 +57,13 @@ const POINTS_PER_BIN = 8;
 export function resample({ cycle, value }: Curve, from: number, to: number, bins: number): Float64Array {
   const means = new Float64Array(bins);
   const points = bins * POINTS_PER_BIN;
+  let row = 0;
   for (let i = 0; i < points; i++) {
     const at = from + ((i + 0.5) / points) * (to - from);
-    means[Math.floor(i / POINTS_PER_BIN)] += interpolate(cycle, value, at) / POINTS_PER_BIN;
+    while (row < cycle.length - 2 && cycle[row + 1] < at) row++;
+    const share = clamp((at - cycle[row]) / (cycle[row + 1] - cycle[row]) || 0, 0, 1);
+    means[Math.floor(i / POINTS_PER_BIN)] +=
+      (value[row] + share * (value[row + 1] - value[row])) / POINTS_PER_BIN;
   }
   return means;
 }

@@ -35,7 +35,7 @@ function fitLives(examples: Example[], lnLives: number[]) {
   const centre = centreOf(examples);
   const level = mean(lnLives);
   const line = (at: Loading): number => level + USUAL_SLOPE * (at[0] - centre[0] + (at[1] - centre[1]) / 2);
-  const residuals = examples.map(({ loading }, i) => lnLives[i] - line(loading));
+  const residuals = Float64Array.from(examples, ({ loading }, i) => lnLives[i] - line(loading));
   const straight = (a: Loading, b: Loading): number => UNKNOWN + TREND_VARIANCE * trend(a, b, centre);
   const [straights, likenesses] = [straight, likeness].map((of) =>
     examples.map((a) => examples.map((b) => of(a.loading, b.loading))),
@@ -56,7 +56,8 @@ function fitLives(examples: Example[], lnLives: number[]) {
   return {
     at: (loading: Loading): Mixture =>
       fits.map(({ weight, scatter, bend, rows, pulls }) => {
-        const links = examples.map(
+        const links = Float64Array.from(
+          examples,
           (it) => straight(it.loading, loading) + bend ** 2 * likeness(it.loading, loading),
         );
         const variance =

@@ -37,10 +37,14 @@ interface Path {
   variances: ArrayLike<number>;
 }
 
-const onGrid = (values: ArrayLike<number>): Float64Array =>
-  CUT_OF_ODDS.map(
-    (cut) => values[Math.floor(cut)] + (cut % 1) * (values[Math.ceil(cut)] - values[Math.floor(cut)]),
-  );
+function onGrid(values: ArrayLike<number>): Float64Array {
+  const grid = new Float64Array(ODDS.length);
+  for (let i = 0; i < grid.length; i++) {
+    const below = Math.min(Math.floor(CUT_OF_ODDS[i]), CUTS.length - 2);
+    grid[i] = values[below] + (CUT_OF_ODDS[i] - below) * (values[below + 1] - values[below]);
+  }
+  return grid;
+}
 
 function opinionOf({ means, variances }: Path, value: number): Opinion | undefined {
   if (Number.isNaN(value)) return undefined;
@@ -54,7 +58,8 @@ function opinionOf({ means, variances }: Path, value: number): Opinion | undefin
 }
 
 function mix(paths: Path[], weights: Float64Array): Path {
-  const blend = (of: (path: Path) => number): number => dot(weights, paths.map(of));
+  const blend = (of: (path: Path) => number): number =>
+    paths.reduce((total, path, i) => total + weights[i] * of(path), 0);
   const means = CUTS.map((_, cut) => blend((path) => path.means[cut]));
   const variances = means.map((all, cut) =>
     blend((path) => path.variances[cut] + (path.means[cut] - all) ** 2),
@@ -75,7 +80,9 @@ function valuesOf({ snapshots }: Example, feature: Feature): Float64Array {
  * weight to those that were loaded alike. `resolution` is the least scatter to expect of the feature.
  */
 export function similarityExpert(all: Example[], feature: Feature, resolution: number): Expert | undefined {
-  const examples = all.filter((example) => !Number.isNaN(valuesOf(example, feature)[0]));
+  const examples = all.filter(({ snapshots }) =>
+    snapshots.some(({ features }) => featureValue(features, feature) < Infinity),
+  );
   const count = examples.length;
   if (count === 0) return undefined;
   const values = examples.map((example) => valuesOf(example, feature));
@@ -120,7 +127,7 @@ export function similarityExpert(all: Example[], feature: Feature, resolution: n
   return {
     judge({ loading, features }) {
       const paths = fits.map(({ link, rows, pulls, variances }) => {
-        const links = examples.map((example) => link(example.loading, loading));
+        const links = Float64Array.from(examples, (example) => link(example.loading, loading));
         const doubt = link(loading, loading) + 1 - dot(links, times(rows, links));
         return {
           means: pulls.map((pull, cut) => average[cut] + dot(links, pull)),

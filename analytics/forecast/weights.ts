@@ -30,6 +30,7 @@ export function combine(prior: Float64Array, opinions: (Opinion | undefined)[], 
 export function learnWeights(prior: Float64Array, trials: Trial[], specimens: number): Float64Array {
   const panels = trials[0].opinions.length;
   const worth = (TRIALS_PER_SPECIMEN * specimens) / trials.length;
+  const weighed = new Float64Array(prior.length);
   let weights = new Float64Array(panels).fill(1);
   for (let step = 0; step < 4; step++) {
     const slope = weights.map((weight) => (1 - weight) / FREEDOM ** 2);
@@ -37,12 +38,11 @@ export function learnWeights(prior: Float64Array, trials: Trial[], specimens: nu
     for (const { opinions, truth } of trials) {
       const chances = fromLogWeights(combine(prior, opinions, weights));
       const expected = opinions.map((opinion) => dot(opinion, chances));
-      for (const [i, opinion] of opinions.entries()) {
-        slope[i] += worth * (opinion[truth] - expected[i]);
+      for (let i = 0; i < panels; i++) {
+        slope[i] += worth * (opinions[i][truth] - expected[i]);
+        for (let at = 0; at < chances.length; at++) weighed[at] = chances[at] * opinions[i][at];
         for (let j = 0; j <= i; j++) {
-          let moment = 0;
-          for (let at = 0; at < chances.length; at++) moment += chances[at] * opinion[at] * opinions[j][at];
-          curvature[i][j] += worth * (moment - expected[i] * expected[j]);
+          curvature[i][j] += worth * (dot(weighed, opinions[j]) - expected[i] * expected[j]);
         }
       }
     }

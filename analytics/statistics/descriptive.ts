@@ -52,7 +52,8 @@ export function fitLine(x: ArrayLike<number>, y: ArrayLike<number>): Line {
 
 /** Linear between the points, and level beyond the ends. `x` rises. */
 export function interpolate(x: ArrayLike<number>, y: ArrayLike<number>, at: number): number {
-  let [low, high] = [0, x.length - 1];
+  let low = 0;
+  let high = x.length - 1;
   if (at <= x[low]) return y[low];
   if (at >= x[high]) return y[high];
   while (high - low > 1) {
@@ -66,7 +67,8 @@ export function interpolate(x: ArrayLike<number>, y: ArrayLike<number>, at: numb
 /** Weights that sum to 1, from their logarithms. */
 export function fromLogWeights(logs: ArrayLike<number>): Float64Array {
   const weights = Float64Array.from(logs);
-  let [most, total] = [-Infinity, 0];
+  let most = -Infinity;
+  let total = 0;
   for (let i = 0; i < weights.length; i++) if (weights[i] > most) most = weights[i];
   for (let i = 0; i < weights.length; i++) {
     weights[i] = Math.exp(weights[i] - most);
