@@ -18,7 +18,7 @@ const FEATURES: Feature[] = [
 ];
 
 /** The cost is cubic in the rows, so a large series gives fewer cuts of each specimen. */
-const MOST_ROWS = 240;
+const MOST_ROWS = 200;
 const LINEAR = 10;
 const SETTINGS = [
   { curved: 1, width: 0.5 },

@@ -25,7 +25,7 @@ const DEGREES_OF_FREEDOM = 3;
 function smoother(width: number): Float64Array[] {
   return CUTS.map((at) => fromLogWeights(CUTS.map((odds) => -(((odds - at) / width) ** 2) / 2)));
 }
-const SMOOTH_PATH = smoother(0.3);
+const SMOOTH_PATH = smoother(0.2);
 const SMOOTH_SCATTER = smoother(1.5);
 
 const CUT_NUMBERS = CUTS.map((_, cut) => cut);
