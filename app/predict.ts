@@ -1,8 +1,6 @@
-import { writeFileSync } from "node:fs";
 import { modelOf } from "../analytics/engine/steps.ts";
 import type { Table } from "../analytics/models/model.ts";
 import { InputError } from "../core/errors.ts";
-import { fileError } from "../core/file-error.ts";
 import { plotSvg } from "../formats/plot/svg.ts";
 import { builtInKinds } from "./kinds.ts";
 import { loadRig } from "./rig-file.ts";
@@ -34,12 +32,4 @@ export function predict(rigFile: string): Prediction {
     warnings,
     svg: plotSvg({ ...chart, title: `${rig.rig}: ${chart.title}` }),
   };
-}
-
-export function savePlot(file: string, svg: string): void {
-  try {
-    writeFileSync(file, `${svg}\n`);
-  } catch (error) {
-    throw fileError(file, error);
-  }
 }

@@ -163,6 +163,17 @@ function startingAt(axis: TimeAxis, { start, zone }: SourceOptions): TimeAxis {
   return { ...axis, kind: "utc", basis: `${axis.basis}, from ${formatTime(startUs)}`, start: shifted };
 }
 
+/** A live run logs the series that its rig names. A foreign file has no such event, so it gets one here. */
+async function* withSeries(entries: AsyncIterable<Entry>): AsyncGenerator<Entry> {
+  for await (const entry of entries) {
+    yield entry;
+    const event = "event" in entry ? entry.event : undefined;
+    if (event?.type !== "rig" || !event.rig.fatigue?.series) continue;
+    const specimens = (await import("./series.ts")).earlierSpecimens(event.rig.fatigue.series);
+    yield { number: entry.number, event: { type: "series", timeUs: event.timeUs, specimens } };
+  }
+}
+
 async function fileSource(path: string, options: SourceOptions): Promise<Source> {
   const notes: string[] = [];
   const context = readContext(options, (note) => {
@@ -206,7 +217,7 @@ async function fileSource(path: string, options: SourceOptions): Promise<Source>
     timeKind: axis.kind,
     notes,
     rawEntries,
-    entries: () => calibrated(rawEntries()),
+    entries: () => withSeries(calibrated(rawEntries())),
     close() {},
   };
 }

@@ -12,7 +12,7 @@ function headlines(found: Analysed): [label: string, text: string | undefined][]
   const { p05 = 0, p50 = 0, p95 = 0 } = forecast?.remaining ?? {};
   const left = forecast && [
     `${formatCount(p50)} (90% interval ${formatCount(p05)} to ${formatCount(p95)})${forecast.outlook ? `, ${forecast.outlook}` : ""}.`,
-    forecast.basis,
+    `It rests on ${forecast.basis}.`,
     ...(forecast.inRange ? [] : ["This is outside the range that it was fitted on."]),
   ];
   const { stage: noStage, forecast: noForecast, ...others } = unavailable;

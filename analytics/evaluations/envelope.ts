@@ -10,11 +10,19 @@ export interface Outline {
   peak: Point;
   /** After the peak, each sample that beat the last in deformation. */
   falling: Point[];
+  /** Whether the specimen has been unloaded since the peak. */
+  cycled: boolean;
   /** The least advance in deformation that is kept. It grows if the points become too many. */
   spacing: number;
 }
 
-export const startOutline = (): Outline => ({ rising: [[0, 0]], peak: [0, 0], falling: [], spacing: 0 });
+export const startOutline = (): Outline => ({
+  rising: [[0, 0]],
+  peak: [0, 0],
+  falling: [],
+  cycled: false,
+  spacing: 0,
+});
 
 function keep(outline: Outline, points: Point[], point: Point): void {
   if (points.push(point) <= MOST_POINTS) return;
@@ -36,10 +44,16 @@ export function extendOutline(outline: Outline, deformation: number, load: numbe
   if (load > last[1] && deformation > last[0]) keep(outline, rising, [deformation, load]);
   if (load > peak[1]) {
     outline.peak = [deformation, load];
+    outline.cycled = false;
     if (falling.length > 0) outline.falling = [];
-  } else if (deformation > (falling[falling.length - 1] ?? peak)[0] + outline.spacing) {
-    keep(outline, falling, [deformation, load + 0]);
+    return;
   }
+  const reach = (falling[falling.length - 1] ?? peak)[0];
+  if (deformation < 0.9 * reach) outline.cycled = true;
+  if (deformation <= reach + outline.spacing) return;
+  // Reloading passes the old reach under the envelope and then climbs to it. That dip is no loss of strength.
+  while (outline.cycled && falling.length > 0 && falling[falling.length - 1][1] < load) falling.pop();
+  keep(outline, falling, [deformation, load + 0]);
 }
 
 export function envelopeOf({ rising, peak, falling }: Outline): Point[] {

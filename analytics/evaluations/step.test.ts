@@ -88,6 +88,26 @@ describe("an elastic-plastic joint that yields at 10 kN and 2 mm", () => {
   });
 });
 
+test("past the peak, the envelope joins the cycles' peaks and not the dips of reloading", () => {
+  const travel = [
+    ...ramp(0, 10, 100),
+    ...ramp(10, 0, 100),
+    ...ramp(0, 20, 200),
+    ...ramp(20, 0, 200),
+    ...ramp(0, 30, 300),
+    30,
+  ];
+  const force = [
+    ...ramp(0, 10, 100),
+    ...ramp(10, 0, 100),
+    ...ramp(0, 9, 200),
+    ...ramp(9, 0, 200),
+    ...ramp(0, 7, 300),
+    7,
+  ];
+  expect(evaluated({ force, travel }, { envelope: {} }).positive.ultimateDeformation).toBeCloseTo(25, 6);
+});
+
 test.each([
   [{ gaugeLength: 1000 }, 1, 11_250],
   [{ shearModulus: 650 }, 12, 10_851],

@@ -11,13 +11,12 @@ import { addRepeat, type Repeats } from "./impairment.ts";
 interface Gathered {
   along: [Outline, Outline];
   against: [Outline, Outline];
+  /** The sum of load times deformation. */
+  agreement: number;
   repeats: [Repeats, Repeats];
 }
 
-const extentOf = (outlines: Outline[]): number =>
-  outlines.reduce((sum, { peak }) => sum + peak[0] * peak[1], 0);
-
-const readsAgainst = ({ along, against }: Gathered): boolean => extentOf(against) > extentOf(along);
+const readsAgainst = ({ agreement }: Gathered): boolean => agreement < 0;
 
 function directionsOf(state: Gathered): [Direction, Direction] {
   const [positive, negative] = readsAgainst(state) ? state.against : state.along;
@@ -39,13 +38,16 @@ function evaluationStep(rig: RecordedRig, settings: EvaluateSettings): Step {
     start: () => ({
       along: [startOutline(), startOutline()],
       against: [startOutline(), startOutline()],
+      agreement: 0,
       repeats: [[], []],
     }),
-    scans({ along, against }, { joined }, from, to) {
+    scans(state, { joined }, from, to) {
       const [loads, readings] = [joined?.[load.id], joined?.[deformation.id]];
       if (!loads || !readings) return;
+      const { along, against } = state;
       for (let i = from; i < to; i++) {
         const moved = readings[i] - origin;
+        state.agreement += moved * loads[i] || 0;
         extendOutline(moved > 0 ? along[0] : along[1], Math.abs(moved), Math.sign(moved) * loads[i]);
         extendOutline(moved > 0 ? against[1] : against[0], Math.abs(moved), -Math.sign(moved) * loads[i]);
       }

@@ -1,11 +1,12 @@
 import type { Command } from "commander";
 import { analyze } from "./analyze.ts";
 import { calibrate, reading, zero } from "./channels.ts";
+import { cycles, evaluate, rainflow } from "./evaluate.ts";
 import { exportData } from "./export.ts";
 import { inspect } from "./inspect.ts";
 import { predict } from "./predict.ts";
 import { analytics, demo, gateway, run } from "./run.ts";
-import { backtest, fit, forecast } from "./series.ts";
+import { backtest, fit, forecast, series } from "./series.ts";
 import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.ts";
 import { simulate } from "./simulate.ts";
 import { validation } from "./validation.ts";
@@ -22,5 +23,5 @@ export const commandGroups: [heading: string, commands: Register[]][] = [
 
   ["After a test:", [inspect, analyze, exportData]],
 
-  ["Fatigue:", [fit, forecast, backtest]],
+  ["Fatigue:", [cycles, rainflow, evaluate, series, fit, forecast, backtest]],
 ];

@@ -19,7 +19,7 @@ export const predict: Register = (program) =>
         });
       const app = await import("../../app/predict.ts");
       const prediction = app.predict(rig);
-      if (typeof svg === "string") app.savePlot(svg, prediction.svg);
+      if (typeof svg === "string") (await import("../../app/plot.ts")).savePlot(svg, prediction.svg);
       if (svg === true) console.log(prediction.svg);
       else
         print(prediction.values, json, () => `${prediction.heading}\n\n${tablesInWords(prediction.tables)}`);

@@ -1,8 +1,10 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { Backtest, fitSeries, SeriesForecasts } from "../../app/series.ts";
+import type { AddOptions } from "../../app/series-add.ts";
 import { formatCount, formatNumber } from "../../core/format.ts";
-import { wholeNumberFrom } from "../arguments.ts";
+import { numberFrom, wholeNumberFrom } from "../arguments.ts";
 import { log, print, table } from "../output.ts";
+import { sourceOptions, withSourceFlags } from "../source-flags.ts";
 import type { Register } from "./groups.ts";
 
 const seriesCommand = (program: Command, name: string, description: string): Command =>
@@ -106,3 +108,38 @@ export const backtest: Register = (program) =>
         log(`The plot is in ${svg}`);
       },
     );
+
+export const series: Register = (program) =>
+  withSourceFlags(
+    program
+      .command("series")
+      .description("Keep a series of specimens that were tested alike")
+      .command("add")
+      .description("Put a finished test into a series, so that it improves the next forecast")
+      .argument("<series>", "the series' folder, which is made if it is not there")
+      .argument("<file>", "a recording, its folder, or another program's file")
+      .option("--name <name>", "the specimen's name (default: the rig's or the file's)")
+      .option("--level <number>", "its level (default: from the measured load)", numberFrom(1e-12))
+      .option(
+        "--stress-ratio <number>",
+        "its lower load over its upper (default: as measured)",
+        numberFrom(-Infinity),
+      )
+      .addOption(
+        new Option("--outcome <outcome>", "(default: failed if a failure is found, else runout)").choices([
+          "failed",
+          "runout",
+          "running",
+        ]),
+      )
+      .option("--json", "print JSON"),
+  ).action(async (folder: string, file: string, flags: AddOptions & { json?: boolean }) => {
+    const app = await import("../../app/series-add.ts");
+    const { history: _, ...added } = await app.addToSeries(folder, file, sourceOptions(flags));
+    print(
+      added,
+      flags.json,
+      ({ name, level, outcome, cycles }) =>
+        `Added ${name} to ${folder}: level ${formatNumber(level)}, ${outcome} at ${formatCount(cycles)} cycles.`,
+    );
+  });

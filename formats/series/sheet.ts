@@ -1,10 +1,11 @@
 import { InputError } from "../../core/errors.ts";
 import { readText } from "../../core/text-file.ts";
+import { type DecimalMark, isMissing, spellingOf, valueWith } from "../import/cells/numbers.ts";
+import { splitLine } from "../import/text/split.ts";
 
 const LIMIT = { mebibytes: 100, code: "series-too-large", what: "A file of a series" };
 const SEPARATORS = [",", ";", "\t", "|"];
 const HEADER_WITHIN_LINES = 50;
-const MISSING = /^(|nan|n\/?a|#n\/a|null|none|[-–—])$/i;
 
 /** "Stress Ratio", "force_max (kN)" and "Force max [kN]" name the same columns as their plain forms. */
 const keyOf = (heading: string): string =>
@@ -15,16 +16,14 @@ const keyOf = (heading: string): string =>
     .trim()
     .replaceAll(" ", "_");
 
-const splitQuoted = (line: string, by: string): string[] =>
-  line.split(new RegExp(`[${by}](?=(?:[^"]*"[^"]*")*[^"]*$)`));
-
 /** A small table as a person or a spreadsheet saves it. */
 export class Sheet {
   readonly file: string;
   readonly separator: string;
   readonly keys: string[];
   readonly rows: { line: number; cells: string[] }[] = [];
-  readonly decimalComma: boolean;
+  /** Undefined where no number in the file settles it. */
+  readonly decimal: DecimalMark | undefined;
 
   /** The header is the first line that has a column named `required`. */
   constructor(file: string, required: string) {
@@ -47,16 +46,18 @@ export class Sheet {
       });
     }
     this.separator = separatorOf(lines[first]) ?? ",";
-    const cellsOf = (line: string): string[] =>
-      (line.includes('"') ? splitQuoted(line, this.separator) : line.split(this.separator)).map((cell) =>
-        cell.trim().replace(/^"(.*)"$/, "$1"),
-      );
-    this.keys = cellsOf(lines[first]).map(keyOf);
+    const cellsOf = (at: number): string[] => {
+      const cells = splitLine(lines[at], this.separator);
+      if (cells) return cells;
+      const problem = { place: `${file}:${at + 1}`, cause: "A quote is not closed on this line" };
+      throw new InputError("series-row", { ...problem, fix: "Keep each row on one line" });
+    };
+    this.keys = cellsOf(first).map(keyOf);
     const twice = this.keys.find((key, i) => key !== "" && this.keys.indexOf(key) < i);
     if (twice) throw this.mistake(first + 1, twice, "Two columns have this name", "Keep one");
     for (let i = first + 1; i < lines.length; i++) {
-      const cells = cellsOf(lines[i]);
-      if (lines[i][0] === "#" || cells.every((cell) => cell === "") || lines[i] === lines[first]) continue;
+      const cells = lines[i][0] === "#" || lines[i] === lines[first] ? [] : cellsOf(i);
+      if (cells.every((cell) => cell === "")) continue;
       if (cells.slice(this.keys.length).some((cell) => cell !== "")) {
         const cause = `This row has ${cells.length} cells, and the header has ${this.keys.length}`;
         throw new InputError("series-row", {
@@ -67,10 +68,14 @@ export class Sheet {
       }
       this.rows.push({ line: i + 1, cells });
     }
-    // A comma that cannot be a thousands mark settles what the others are.
-    this.decimalComma = this.rows.some(({ cells }) =>
-      cells.some((cell) => /^[-+]?(0,\d+|\d{4,},\d+|[\d.]*,(\d{1,2}|\d{4,})|\d,\d+e[-+]?\d+)$/i.test(cell)),
-    );
+    const markOf = (cell: string): DecimalMark | undefined => {
+      const spelling = spellingOf(cell);
+      return spelling?.ambiguous ? undefined : spelling?.mark;
+    };
+    const numbers = ({ cells }: Sheet["rows"][number]) => cells.filter((_, i) => this.keys[i] !== "specimen");
+    const telling = this.rows.find((row) => numbers(row).some(markOf));
+    this.decimal =
+      (telling && numbers(telling).map(markOf).find(Boolean)) ?? (this.separator === "," ? "." : undefined);
   }
 
   mistake(line: number, key: string, cause: string, fix?: string): InputError {
@@ -84,21 +89,15 @@ export class Sheet {
   /** Undefined for an empty cell. In a `count`, marks between groups of three digits are thousands marks. */
   number(row: Sheet["rows"][number], key: string, { count = false } = {}): number | undefined {
     const written = this.text(row, key);
-    if (MISSING.test(written)) return undefined;
-    let plain = written.replace("−", "-").replace(/(?<=\d)[\s'’](?=\d{3}\b)/g, "");
-    const grouped = /^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(plain);
-    const dotted = /^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$/.test(plain);
-    if (dotted && (this.decimalComma || (count && this.separator === ";"))) plain = plain.replaceAll(".", "");
-    if (grouped && !this.decimalComma) {
-      if (!count && this.separator !== "," && /^[^,.]*,\d{3}$/.test(plain)) {
-        const cause = `The comma in "${written}" may be a decimal mark or a thousands mark`;
-        throw this.mistake(row.line, key, cause, "Write it with a decimal point or with no mark");
-      }
-      plain = plain.replaceAll(",", "");
+    if (isMissing(written)) return undefined;
+    const spelling = spellingOf(written);
+    if (!spelling || !Number.isFinite(spelling.value)) {
+      throw this.mistake(row.line, key, `"${written.slice(0, 40)}" is not a number`);
     }
-    plain = plain.replace(",", ".");
-    const value = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
-    if (Number.isFinite(value)) return value;
-    throw this.mistake(row.line, key, `"${written.slice(0, 40)}" is not a number`);
+    if (!spelling.ambiguous || this.decimal) return valueWith(spelling, this.decimal);
+    if (count) return valueWith(spelling, undefined);
+    if (spelling.mark === "." && this.separator !== ";") return spelling.value;
+    const cause = `The "${spelling.mark}" in "${written}" may be a decimal mark or a thousands mark`;
+    throw this.mistake(row.line, key, cause, "Write it with one more decimal, or with no mark");
   }
 }

@@ -23,9 +23,9 @@ function historyCsv(history: History): string {
 
 /** Adds a line in the list's own order of columns, separator and encoding, and changes nothing before it. */
 function appendRow(file: string, { name, level, stressRatio, outcome, cycles }: Specimen): void {
-  const { keys, separator, decimalComma } = new Sheet(file, "specimen");
+  const { keys, separator, decimal } = new Sheet(file, "specimen");
   const figure = (value: number | undefined): string =>
-    decimalComma && separator !== "," ? digits(value).replace(".", ",") : digits(value);
+    decimal === "," && separator !== "," ? digits(value).replace(".", ",") : digits(value);
   const cells = [name, figure(level), figure(stressRatio), outcome, String(cycles)];
   const bytes = readFileSync(file);
   const [littleEndian, bigEndian] = [bytes[0] === 0xff, bytes[0] === 0xfe];
