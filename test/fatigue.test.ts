@@ -5,6 +5,7 @@ import { loadRig } from "../app/rig-file.ts";
 import { addSpecimen } from "../formats/series/write.ts";
 import { creak, creakJson, scratch } from "./support/cli.ts";
 import { hold, ramp, sine } from "./support/cycling.ts";
+import { pty, rigFile, startRig } from "./support/peers.ts";
 import { creepAt, simulatedSeries, stoppedAt } from "./support/specimens.ts";
 
 function seriesOf(specimens) {
@@ -92,6 +93,25 @@ test("a rig's series, named beside it, gives a file's analysis its forecast", ()
   const { forecast } = creakJson("analyze", testFile(0.7), "--rig", rig);
   expect(forecast.basis).toMatch(/8 earlier lives/);
   expect(factor(forecast.remaining.p50, 600 - forecast.cycle)).toBeLessThan(1.5);
+});
+
+test("a live run forecasts from its series, and a replay gains no hindsight when the series grows", async () => {
+  const [folder, port] = [seriesOf(earlier), await pty()];
+  const file = rigFile(RIG.replace("/dev/null", port.path), folder);
+  const rig = await startRig(file);
+  const [, ...lines] = readFileSync(testFile(0.5), "utf8").split("\n");
+  await port.write(`\n${lines.join("\n")}\n`);
+  const { summary } = await rig.until((status) => status.summary?.scans === lines.length);
+  expect(await rig.stop("SIGINT")).toBe(0);
+  expect(summary.forecast.basis).toMatch(/8 earlier lives/);
+  expect(factor(summary.forecast.remaining.p50, 600 - summary.forecast.cycle)).toBeLessThan(1.5);
+
+  expect(creakJson("series", "add", folder, rig.data, "--outcome", "failed")).toMatchObject({
+    name: "b7",
+    level: 20,
+  });
+  expect(creakJson("analyze", rig.data).forecast).toEqual(summary.forecast);
+  expect(creakJson("rainflow", rig.data).cycles.at(10)).toMatchObject({ range: 18, mean: 11 });
 });
 
 test("rainflow counts the example of ASTM E1049", () => {

@@ -7,6 +7,8 @@ const BINS = 8;
 const SPANS = [1 / 2, 1 / 8, 1 / 32];
 /** The inverse rate tends to reach zero a little early, so the bound is put this much later. */
 const LENIENCE = 2;
+/** A measure that grew by less than this share over the span is only wandering. */
+const LEAST_GROWTH = 0.03;
 
 /** The cycles until 1 ÷ rate, continued in a line, reaches zero; or infinity where the rate is not clearly rising. */
 function inverseRateBound(curve: Curve, age: number, span: number): number {
@@ -18,7 +20,7 @@ function inverseRateBound(curve: Curve, age: number, span: number): number {
   const noise = median(bends) / 2;
   // A step raises one rate and noise any of them, but damage raises each above the last.
   const rising = first > 0 && second > 1.05 * first + noise && third > 1.05 * second + noise;
-  const grown = bins[3 * BINS - 1] - bins[0] > 0.01 * Math.abs(bins[0]);
+  const grown = bins[3 * BINS - 1] - bins[0] > LEAST_GROWTH * Math.abs(bins[0]);
   const ratio = Math.min(third / second, (second / first) ** 3);
   return rising && grown ? (age * span) / 3 / (ratio - 1) : Infinity;
 }

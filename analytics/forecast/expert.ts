@@ -61,7 +61,7 @@ const LEVEL_SCALE = 0.25;
 
 /** 1 for the same loading, and less the further two are apart. */
 export const likeness = (a: Loading, b: Loading): number =>
-  Math.exp(-Math.hypot((a[0] - b[0]) / LEVEL_SCALE, a[1] - b[1]) / 0.7);
+  Math.exp(-Math.hypot((a[0] - b[0]) / LEVEL_SCALE, a[1] - b[1]) / 0.35);
 
 /** The product of two loadings' distances from a centre, in the same scale. */
 export const trend = (a: Loading, b: Loading, centre: Loading): number =>

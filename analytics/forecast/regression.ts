@@ -18,8 +18,7 @@ const FEATURES: Feature[] = [
 ];
 
 /** The cost is cubic in the rows, so a large series gives fewer cuts of each specimen. */
-const MOST_ROWS = 200;
-const LINEAR = 10;
+const MOST_ROWS = 280;
 const SETTINGS = [
   { curved: 1, width: 0.5 },
   { curved: 3, width: 1 },
@@ -28,7 +27,6 @@ const SETTINGS = [
 ].flatMap((kernel) => [
   { ...kernel, noise: 0.01, ownOffset: 0.3 },
   { ...kernel, noise: 0.1, ownOffset: 0 },
-  { ...kernel, noise: 0.01, ownOffset: 0 },
 ]);
 const BEST_SETTINGS = 3;
 /** It learns from 5% to 95% of the life, and beyond that says only "early" or "late". */
@@ -86,7 +84,7 @@ export function regressionExpert(examples: Example[]): Expert {
 
   const fits = SETTINGS.map(({ curved, width, noise, ownOffset }) => {
     const link = (product: number, squares: number): number =>
-      1 + LINEAR * product + curved * Math.exp((2 * product - squares) / (2 * width * width));
+      1 + product + curved * Math.exp((2 * product - squares) / (2 * width * width));
     const inverse = invert(
       rows.length,
       (i, j) =>
