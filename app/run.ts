@@ -1,37 +1,27 @@
 import { randomUUID } from "node:crypto";
-import { isDeepStrictEqual } from "node:util";
+import { join } from "node:path";
 import { modelOf } from "../analytics/engine/steps.ts";
 import type { Command } from "../core/commands.ts";
 import { InputError } from "../core/errors.ts";
 import type { RigEvent } from "../core/events.ts";
-import { type Log, silent } from "../core/log.ts";
+import { silent } from "../core/log.ts";
 import type { Secret } from "../core/rig/outputs.ts";
-import type { Rig } from "../core/rig/schema.ts";
+import { type Rig, recordedRig } from "../core/rig/schema.ts";
+import type { Specimen } from "../core/series.ts";
 import type { Status } from "../core/status.ts";
 import { rigRoutes } from "../dashboard/server/routes.ts";
 import { type DashboardOptions, startDashboard } from "../dashboard/server/server.ts";
-import { Gateway } from "../gateway/gateway.ts";
-import { openPort } from "../gateway/ports/open.ts";
-import type { OpenPort } from "../gateway/ports/port.ts";
-import { MQTT_PORT } from "../link/mqtt/broker.ts";
+import type { DashboardSource } from "../dashboard/server/source.ts";
+import type { Gateway } from "../gateway/gateway.ts";
 import { reveal } from "../link/secrets.ts";
-import { type AllKinds, builtInKinds } from "./kinds.ts";
-import { LocalAnalytics } from "./local-analytics.ts";
-import { connectOutputs } from "./outputs.ts";
+import { builtInKinds } from "./kinds.ts";
+import { carryOver, shelfOf, shelveFiles } from "./next-test.ts";
 import { leaveAddress } from "./running-gateway.ts";
+import { RunningTest, type TestOptions } from "./running-test.ts";
 
-export interface RunOptions {
-  /** The recording's folder. */
-  data: string;
+export interface RunOptions extends TestOptions {
   port?: number;
   host?: string;
-  /** For the embedded broker. */
-  mqttPort?: number;
-  /** False leaves analytics to `creak analytics`. */
-  analytics?: boolean;
-  kinds?: AllKinds;
-  openPort?: OpenPort;
-  log?: Log;
 }
 
 export interface RunningRig {
@@ -61,46 +51,77 @@ export function dashboardAccess(
   };
 }
 
-function checkRunnable(rig: Rig, kinds: AllKinds, log: Log): void {
-  if (rig.channels.length === 0) {
-    throw new InputError("rig-empty", {
-      cause: `The rig "${rig.rig}" has no channels, so there is nothing to record`,
-      fix: 'Add "devices" and "channels" to the rig file',
-    });
-  }
-  for (const warning of modelOf(rig, kinds)?.warnings ?? []) log(`Warning: ${warning}`);
+function checkRunnable(rig: Rig): void {
+  if (rig.channels.length > 0) return;
+  throw new InputError("rig-empty", {
+    cause: `The rig "${rig.rig}" has no channels, so there is nothing to record`,
+    fix: 'Add "devices" and "channels" to the rig file',
+  });
+}
+
+async function seriesOf({ fatigue }: Rig): Promise<Specimen[] | undefined> {
+  return fatigue?.series ? (await import("./series.ts")).earlierSpecimens(fatigue.series) : undefined;
 }
 
 /** Starts a rig's gateway, outputs, analytics and dashboard. On the same folder, it goes on with the same test. */
 export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig> {
-  const {
-    data: folder,
-    kinds = builtInKinds,
-    log = silent,
-    analytics = true,
-    mqttPort = MQTT_PORT,
-  } = options;
-  checkRunnable(rig, kinds, log);
+  const { data: folder, kinds = builtInKinds, log = silent } = options;
+  checkRunnable(rig);
+  const model = modelOf(rig, kinds);
+  for (const warning of model?.warnings ?? []) log(`Warning: ${warning}`);
   const access = { ...dashboardAccess(rig.dashboard, options), token: randomUUID() };
-  const series = rig.fatigue?.series && (await import("./series.ts")).earlierSpecimens(rig.fatigue.series);
-
-  const gateway = await Gateway.open({
-    rig,
-    folder,
-    drivers: kinds.drivers,
-    openPort: options.openPort ?? openPort,
-    log,
-  });
-  const analyst = analytics ? new LocalAnalytics(gateway, kinds) : undefined;
+  const series = await seriesOf(rig);
+  let test = await RunningTest.open(rig, options);
+  /** Set while one test makes way for the next. It never rejects. */
+  let changing: Promise<unknown> | undefined;
   const closers: (() => unknown)[] = [];
-  const closeAll = async (): Promise<void> => {
+
+  async function beginNextTest(shelf: string): Promise<void> {
+    // The specimen that has just ended may have joined the series.
+    const learned = await seriesOf(rig);
+    const before = test;
+    await before.stop();
+    let isShelved = false;
     try {
-      await gateway.stop(async () => analyst?.finish());
-      analyst?.saveSnapshot();
+      shelveFiles(folder, shelf);
+      isShelved = true;
+      log(`A new test begins. The last one is in ${join(folder, shelf)}.`);
+    } finally {
+      // Whatever became of the move, recording must go on.
+      const mqttPort = before.broker && Number(new URL(before.broker.url).port);
+      test = await RunningTest.open(rig, { ...options, mqttPort });
+      if (isShelved) carryOver(before.gateway, test.gateway, shelf);
+      await test.start(learned);
+    }
+  }
+
+  async function command(asked: Command): Promise<RigEvent> {
+    while (changing) await changing;
+    const shelf = asked.type === "start-test" && !stopped && shelfOf(test.gateway);
+    if (!shelf) return test.gateway.command(asked);
+    const answer = beginNextTest(shelf).then(() => test.gateway.command(asked));
+    changing = Promise.allSettled([answer]).then(() => {
+      changing = undefined;
+    });
+    return answer;
+  }
+
+  const status = (): Status => test.gateway.status();
+  const fixed = { rig: recordedRig(rig), model, timeKind: "utc" as const, notes: [], status, command };
+  async function source(): Promise<DashboardSource> {
+    await changing;
+    const { gateway, chronicler } = test;
+    return { ...fixed, recording: gateway.store.recording, chronicle: () => chronicler.read() };
+  }
+
+  async function closeAll(): Promise<void> {
+    try {
+      await changing;
+      await test.stop();
     } finally {
       for (const close of closers) await close();
     }
-  };
+  }
   let stopped: Promise<void> | undefined;
   const stop = (): Promise<void> => {
     stopped ??= closeAll();
@@ -108,20 +129,19 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
   };
 
   try {
-    const status = (): Status => gateway.status();
-    const command = (asked: Command): Promise<RigEvent> => gateway.command(asked);
-    const dashboard = await startDashboard(
-      rigRoutes({ recording: gateway.store.recording, status, command }),
-      access,
-    );
+    const dashboard = await startDashboard("rig", rigRoutes(source), access);
     closers.push(dashboard.close, leaveAddress(folder, { url: dashboard.url, token: access.token }));
-    const broker = await connectOutputs(gateway, { mqttPort, analyticsApart: !analytics, log });
-    if (broker) closers.push(broker.close);
-    if (series && !isDeepStrictEqual(series, gateway.store.recording.events("series").at(-1)?.specimens)) {
-      gateway.logEvent({ type: "series", timeUs: gateway.clock.nowUs(), specimens: series });
-    }
-    await gateway.start();
-    return { dashboardUrl: dashboard.url, brokerUrl: broker?.url, gateway, status, command, stop };
+    await test.start(series);
+    return {
+      dashboardUrl: dashboard.url,
+      brokerUrl: test.broker?.url,
+      get gateway() {
+        return test.gateway;
+      },
+      status,
+      command,
+      stop,
+    };
   } catch (error) {
     await stop();
     throw error;

@@ -1,29 +1,20 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
 import { z } from "zod";
-import { type Command, commandSchema } from "../../core/commands.ts";
-import type { RigEvent } from "../../core/events.ts";
-import { extentOf, historyOf } from "../../core/recording/history.ts";
-import type { Recording } from "../../core/recording/recording.ts";
-import type { Status } from "../../core/status.ts";
-import type { Visitor } from "./guard.ts";
-import { readJson, validated } from "./http.ts";
+import { commandSchema } from "../../core/commands.ts";
+import { extentOf, type Span } from "../../core/recording/history.ts";
+import { suggest } from "../../core/rig/messages.ts";
+import type { Chronicle, Trends } from "./chronicle.ts";
+import type { Curves } from "./curves.ts";
+import { HttpError, readJson, validated } from "./http.ts";
+import { layoutOf } from "./layout.ts";
+import type { Routes } from "./server.ts";
+import { type DashboardSource, knownHistory, spanOfTest } from "./source.ts";
 
-/** What the dashboard shows and operates. */
-export interface DashboardSource {
-  recording: Recording;
-  status(): Status;
-  command(command: Command): Promise<RigEvent>;
+/** The curves are worked out again only after this many times what they last took. */
+const CURVES_REST = 30;
+
+export interface TestRecord extends Pick<Chronicle, "started" | "ended" | "events" | "gaps"> {
+  span?: Span;
 }
-
-export interface Call {
-  request: IncomingMessage;
-  response: ServerResponse;
-  query: Record<string, string>;
-  visitor: Visitor;
-}
-
-/** By method and path. What a route gives is sent as JSON. Any method but GET needs an operator. */
-export type Routes = Record<string, (call: Call) => unknown>;
 
 const timeUs = z.coerce.number().min(-8e15).max(8e15).transform(Math.round);
 
@@ -34,16 +25,59 @@ const historyQuery = z.strictObject({
   points: z.coerce.number().int().min(1).max(10_000).default(1000),
 });
 
-export const rigRoutes = (source: DashboardSource): Routes => ({
-  "GET /api/rig": () => source.recording.rig(),
-  "GET /api/status": () => source.status(),
-  "GET /api/history": ({ query }) => {
-    const { device, points, ...asked } = validated(historyQuery, query);
-    const span = { fromUs: 0, toUs: 0, ...extentOf(source.recording, device), ...asked };
-    return historyOf(source.recording, device, span, points);
-  },
-  "POST /api/commands": async ({ request, visitor }) => {
-    const command = validated(commandSchema, await readJson(request));
-    return source.command({ ...command, by: visitor.name ?? command.by });
-  },
+const fitRequest = z.strictObject({
+  points: z.array(z.tuple([z.number(), z.number()])).max(100),
+  fit: z.enum(["line", "quadratic", "cubic", "table"]).default("line"),
 });
+
+function history(source: DashboardSource, query: unknown): unknown {
+  const { device, points, ...asked } = validated(historyQuery, query);
+  const extent = extentOf(source.recording, device);
+  const devices = source.rig.devices.map(({ id }) => id);
+  if (!extent && !devices.includes(device))
+    throw new HttpError(404, `There is no device "${device}". ${suggest(device, devices)}`);
+  if (Number(asked.fromUs) > Number(asked.toUs)) throw new HttpError(400, "fromUs is after toUs.");
+  return knownHistory(source, device, { fromUs: 0, toUs: 0, ...extent, ...asked }, points);
+}
+
+/** The page asks and the gateway answers, so a browser that stalls or leaves costs nothing. */
+export function rigRoutes(current: () => Promise<DashboardSource>): Routes {
+  let drawn: { curves: Curves; untilMs: number; test: string } | undefined;
+
+  async function curves(): Promise<Curves> {
+    const { curvesOf } = await import("./curves.ts");
+    const source = await current();
+    const chronicle = await source.chronicle();
+    const [startMs, { test }] = [performance.now(), source.recording];
+    // A replay may have been wound back since.
+    if (drawn?.test === test && startMs < drawn.untilMs && source.knownUpToUs === undefined)
+      return drawn.curves;
+    const fresh = curvesOf(source, chronicle);
+    drawn = { curves: fresh, untilMs: startMs + CURVES_REST * (performance.now() - startMs), test };
+    return fresh;
+  }
+
+  return {
+    "GET /api/rig": async () => (await current()).rig,
+    "GET /api/layout": async () => layoutOf(await current()),
+    "GET /api/status": async () => (await current()).status(),
+    "GET /api/history": async ({ query }) => history(await current(), query),
+    "GET /api/curves": curves,
+    "GET /api/trends": async (): Promise<Trends> => {
+      const { cycles, forecasts, loops } = await (await current()).chronicle();
+      return { cycles, forecasts, loops };
+    },
+    "GET /api/test": async (): Promise<TestRecord> => {
+      const { started, ended, events, gaps } = await (await current()).chronicle();
+      return { span: spanOfTest(await current()), started, ended, events, gaps };
+    },
+    "POST /api/commands": async ({ request, visitor }) => {
+      const command = validated(commandSchema, await readJson(request));
+      return (await current()).command({ ...command, by: visitor.name ?? command.by });
+    },
+    "POST /api/calibration-fit": async ({ request }) => {
+      const { points, fit } = validated(fitRequest, await readJson(request));
+      return (await import("../../core/calibration/fit.ts")).fitPoints(points, fit);
+    },
+  };
+}

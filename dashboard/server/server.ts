@@ -3,17 +3,18 @@ import { readFile } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { codeOf, InputError } from "../../core/errors.ts";
-import { type Access, guard } from "./guard.ts";
+import { type Access, guard, type Visitor } from "./guard.ts";
 import { HttpError, sendError, sendJson } from "./http.ts";
-import type { Routes } from "./routes.ts";
 
 export const DASHBOARD_PORT = 8420;
 const MAX_CONNECTIONS = 200;
 
 const ASSETS: Record<string, [file: string, type: string] | undefined> = {
-  "/": ["index.html", "text/html"],
-  "/main.js": ["main.js", "text/javascript"],
-  "/main.css": ["main.css", "text/css"],
+  "/": ["index.html", "text/html; charset=utf-8"],
+  "/main.js": ["main.js", "text/javascript; charset=utf-8"],
+  "/main.css": ["main.css", "text/css; charset=utf-8"],
+  "/icon.svg": ["icon.svg", "image/svg+xml"],
+  "/inter.woff2": ["inter.woff2", "font/woff2"],
 };
 
 const HEADERS = {
@@ -23,6 +24,21 @@ const HEADERS = {
   "referrer-policy": "same-origin",
   "cache-control": "no-store",
 };
+
+export interface Call {
+  request: IncomingMessage;
+  response: ServerResponse;
+  query: Record<string, string>;
+  visitor: Visitor;
+}
+
+/** By method and path. What a route gives is sent as JSON. Any method but GET needs an operator. */
+export type Routes = Record<string, (call: Call) => unknown>;
+
+/** What is served, and who is looking. */
+export interface Session extends Visitor {
+  mode: "rig" | "replay" | "fleet";
+}
 
 export interface Dashboard {
   url: string;
@@ -35,10 +51,12 @@ export interface DashboardOptions extends Access {
 }
 
 export async function startDashboard(
-  routes: Routes,
+  mode: Session["mode"],
+  served: Routes,
   { port, ...access }: DashboardOptions,
 ): Promise<Dashboard> {
   const admit = guard(access);
+  const routes: Routes = { ...served, "GET /api/session": ({ visitor }): Session => ({ mode, ...visitor }) };
 
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
@@ -47,7 +65,7 @@ export async function startDashboard(
     const asset = request.method === "GET" && ASSETS[pathname];
     if (asset) {
       const content = await readFile(new URL(`../public/${asset[0]}`, import.meta.url));
-      response.writeHead(200, { "content-type": `${asset[1]}; charset=utf-8` }).end(content);
+      response.writeHead(200, { "content-type": asset[1] }).end(content);
       return;
     }
     const route = routes[`${request.method} ${pathname}`];

@@ -1,0 +1,77 @@
+import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { type Log, silent } from "../core/log.ts";
+import type { Rig } from "../core/rig/schema.ts";
+import type { Specimen } from "../core/series.ts";
+import { Chronicler } from "../dashboard/server/chronicler.ts";
+import { Gateway } from "../gateway/gateway.ts";
+import { openPort } from "../gateway/ports/open.ts";
+import type { OpenPort } from "../gateway/ports/port.ts";
+import { type Broker, MQTT_PORT } from "../link/mqtt/broker.ts";
+import { type AllKinds, builtInKinds } from "./kinds.ts";
+import { LocalAnalytics } from "./local-analytics.ts";
+import { connectOutputs } from "./outputs.ts";
+
+export interface TestOptions {
+  /** The recording's folder. */
+  data: string;
+  /** For the embedded broker. */
+  mqttPort?: number;
+  /** False leaves analytics to `creak analytics`. */
+  analytics?: boolean;
+  kinds?: AllKinds;
+  openPort?: OpenPort;
+  log?: Log;
+}
+
+/** One test being recorded: a gateway with its analytics and its outputs. */
+export class RunningTest {
+  readonly gateway: Gateway;
+  readonly chronicler: Chronicler;
+  broker?: Broker;
+  readonly #options: TestOptions;
+  readonly #analyst?: LocalAnalytics;
+  #stopped?: Promise<void>;
+
+  static async open(rig: Rig, options: TestOptions): Promise<RunningTest> {
+    const { data: folder, kinds = builtInKinds, log = silent } = options;
+    const ports = options.openPort ?? openPort;
+    return new RunningTest(
+      await Gateway.open({ rig, folder, drivers: kinds.drivers, openPort: ports, log }),
+      options,
+    );
+  }
+
+  private constructor(gateway: Gateway, options: TestOptions) {
+    const { data, kinds = builtInKinds, analytics = true } = options;
+    this.gateway = gateway;
+    this.chronicler = new Chronicler(gateway.journal, join(data, `${gateway.rig.rig}.chronicle`));
+    this.#options = options;
+    this.#analyst = analytics ? new LocalAnalytics(gateway, kinds) : undefined;
+  }
+
+  async start(series: Specimen[] | undefined): Promise<void> {
+    const { gateway } = this;
+    const { log = silent, mqttPort = MQTT_PORT } = this.#options;
+    this.broker = await connectOutputs(gateway, { mqttPort, analyticsApart: !this.#analyst, log });
+    if (series && !isDeepStrictEqual(series, gateway.store.recording.events("series").at(-1)?.specimens)) {
+      gateway.logEvent({ type: "series", timeUs: gateway.clock.nowUs(), specimens: series });
+    }
+    await gateway.start();
+  }
+
+  stop(): Promise<void> {
+    this.#stopped ??= this.#close();
+    return this.#stopped;
+  }
+
+  async #close(): Promise<void> {
+    try {
+      this.chronicler.close();
+      await this.gateway.stop(async () => this.#analyst?.finish());
+      this.#analyst?.saveSnapshot();
+    } finally {
+      await this.broker?.close();
+    }
+  }
+}

@@ -1,0 +1,148 @@
+/** The load against the deformation, as measured and as predicted. */
+import { deformationChannel, loadChannel } from "../../analytics/engine/roles.ts";
+import type { Band, Chart, Series } from "../../analytics/models/chart.ts";
+import type { Model, Point } from "../../analytics/models/model.ts";
+import { evenSteps, interpolate } from "../../analytics/models/numerics.ts";
+import { measuredBy } from "../../analytics/monitor/comparison.ts";
+import { inChannelUnit, wiresOf } from "../../analytics/monitor/sensors.ts";
+import type { Span } from "../../core/recording/history.ts";
+import type { Channel } from "../../core/rig/channel.ts";
+import type { Chronicle } from "./chronicle.ts";
+import { type DashboardSource, knownHistory, spanOfTest } from "./source.ts";
+
+const WHOLE_POINTS = 800;
+const CYCLE_POINTS = 300;
+/** With more cycles than this, the points of a whole test would average each cycle away. */
+const FEW_CYCLES = 12;
+const PREDICTED_STEPS = 120;
+
+export interface Curves {
+  response?: Chart;
+  /** The latest whole cycle, as [deformation, load] in the channels' units. */
+  loop?: { cycle: number; points: Point[] };
+}
+
+interface Scan {
+  timeUs: number;
+  /** In the order of the channels asked for. NaN where there is none. */
+  values: number[];
+}
+
+/** Some channels over a span, on the times of the first. */
+function scansOf(source: DashboardSource, ids: string[], span: Span, points: number): Scan[] {
+  const devices = ids.map((id) => source.rig.channels.find((channel) => channel.id === id)?.device ?? "");
+  const histories = new Map([...new Set(devices)].map((id) => [id, knownHistory(source, id, span, points)]));
+  const columns = ids.map((id, i) => {
+    const { timeUs = [], channels = {} } = histories.get(devices[i]) ?? {};
+    return { timeUs, means: channels[id]?.mean.map((mean) => mean ?? NaN) ?? [] };
+  });
+  return columns[0].timeUs.map((timeUs, row) => ({
+    timeUs,
+    values: columns.map((column) =>
+      column.timeUs === columns[0].timeUs
+        ? (column.means[row] ?? NaN)
+        : interpolate(column.timeUs, column.means, timeUs),
+    ),
+  }));
+}
+
+/** How a scan of `channels` becomes a point of [deformation, load]. */
+interface Pairing {
+  channels: string[];
+  labels: [deformation: string, load: string];
+  loadUnit: string;
+  pointOf(scan: Scan): Point;
+  predicted?(last: Scan | undefined, loads: number[]): Point[];
+}
+
+const labelOf = (name: string, unit: string): string => (unit ? `${name}, ${unit}` : name);
+const isDrawable = (point: Point): boolean => point.every(Number.isFinite);
+
+const plainPairing = (load: Channel, deformation: Channel): Pairing => ({
+  channels: [load.id, deformation.id],
+  labels: [labelOf(deformation.id, deformation.unit), labelOf(load.id, load.unit)],
+  loadUnit: load.unit,
+  pointOf: ({ values }) => [values[1], values[0]],
+});
+
+/** The pair that the model compares, with its sums of loads and its corrections for settlement. */
+function modelPairing({ rig }: DashboardSource, model: Model, startUs: number): Pairing | undefined {
+  const wires = wiresOf(model, rig);
+  const predicting = model.expectations.filter(({ expected }) => expected);
+  const wanted = deformationChannel(rig)?.id;
+  const expectation = predicting.find(({ sensor }) => wires[sensor].channel === wanted) ?? predicting.at(0);
+  const { value: loadOf, label, unit, fullScale } = model.load;
+  if (!expectation || !loadOf) return undefined;
+  const wire = wires[expectation.sensor];
+  const readingsOf = (scan?: Scan): Float64Array =>
+    Float64Array.from(wires, ({ scale, offset }, i) => (scan?.values[i + 1] ?? NaN) * scale + offset);
+  return {
+    channels: [wire.channel, ...wires.map(({ channel }) => channel)],
+    labels: [labelOf(wire.channel, wire.unit), labelOf(label, unit)],
+    loadUnit: unit,
+    pointOf(scan) {
+      const readings = readingsOf(scan);
+      const load = loadOf(readings, (scan.timeUs - startUs) / 1e6);
+      return [inChannelUnit(wire, measuredBy(expectation, readings)), load];
+    },
+    predicted(last, loads) {
+      const [readings, most, least] = [readingsOf(last), Math.max(fullScale, ...loads), Math.min(...loads)];
+      return evenSteps(least < -0.05 * most ? least : 0, most, PREDICTED_STEPS).map((load) => [
+        inChannelUnit(wire, expectation.expected?.(load, readings) ?? NaN),
+        load,
+      ]);
+    },
+  };
+}
+
+/** The model's stages, where its own chart gives them by the load. */
+function loadBands(model: Model | undefined, loadUnit: string): Band[] {
+  if (!model || model.load.unit !== loadUnit) return [];
+  const byLoad = model.chart.bands?.filter(({ axis }) => model.chart[axis].label.endsWith(`, ${loadUnit}`));
+  return byLoad?.map((band) => ({ ...band, axis: "y" })) ?? [];
+}
+
+export function curvesOf(source: DashboardSource, { started, cycles: rows }: Chronicle): Curves {
+  const { rig, model } = source;
+  const span = spanOfTest(source) ?? { fromUs: 0, toUs: 0 };
+  const [load, deformation] = [loadChannel(rig), deformationChannel(rig)];
+  const plain = load && deformation && plainPairing(load, deformation);
+  const pairing = (model && modelPairing(source, model, span.fromUs)) ?? plain;
+  if (!pairing) return { response: model?.chart };
+
+  const { cycles = 0, lastCycle, failure } = source.status().summary ?? {};
+  const { endUs, durationUs = 0 } = lastCycle ?? {};
+  const latest = endUs === undefined ? undefined : { fromUs: Math.floor(endUs - durationUs), toUs: endUs };
+  const fromUs = started && started.timeUs < span.toUs ? Math.max(span.fromUs, started.timeUs) : span.fromUs;
+  // What a broken specimen's sensors read later says nothing of it.
+  const toUs = Math.min(span.toUs, failure?.timeUs ?? Infinity);
+  const parts: [name: string, Span, points: number][] =
+    cycles > FEW_CYCLES && latest && rows.length > 0
+      ? [
+          ["first cycle", { fromUs, toUs: rows[0].timeUs }, CYCLE_POINTS],
+          [`cycle ${cycles}`, latest, CYCLE_POINTS],
+        ]
+      : [["measured", { fromUs, toUs }, WHOLE_POINTS]];
+  const scans = parts.map(([, part, points]) => scansOf(source, pairing.channels, part, points));
+  const measured: Series[] = parts.map(([name], i) => ({
+    name,
+    points: scans[i].map(pairing.pointOf).filter(isDrawable),
+  }));
+  const loads = measured.flatMap(({ points }) => points.map(([, y]) => y));
+  const predicted = pairing.predicted?.(scans.at(-1)?.at(-1), loads).filter(isDrawable) ?? [];
+  const response: Chart = {
+    title: "Load and deformation",
+    x: { label: pairing.labels[0] },
+    y: { label: pairing.labels[1] },
+    series:
+      predicted.length > 1
+        ? [{ name: "predicted", style: "dashed", points: predicted }, ...measured]
+        : measured,
+    bands: loadBands(model, pairing.loadUnit),
+  };
+  const points = plain && latest && scansOf(source, plain.channels, latest, CYCLE_POINTS).map(plain.pointOf);
+  return {
+    response,
+    loop: points && lastCycle && { cycle: lastCycle.cycle, points: points.filter(isDrawable) },
+  };
+}

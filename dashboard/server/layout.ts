@@ -1,0 +1,48 @@
+import { deformationChannel, loadChannel } from "../../analytics/engine/roles.ts";
+import type { Drawing, Point, Stage } from "../../analytics/models/model.ts";
+import type { TimeKind } from "../../core/format.ts";
+import type { Channel } from "../../core/rig/channel.ts";
+import type { DashboardSource } from "./source.ts";
+
+export interface ShownChannel extends Pick<Channel, "id" | "device" | "quantity" | "unit" | "description"> {
+  derived: boolean;
+  /** Its readings are typed in. */
+  manual: boolean;
+  /** What it measures for the model, and where it stands in the drawing. */
+  measures?: string;
+  at?: Point;
+}
+
+/** What the page builds itself from. */
+export interface Layout {
+  rig: string;
+  description?: string;
+  timeKind: TimeKind;
+  notes: string[];
+  channels: ShownChannel[];
+  /** The ids of the channels that make the loop. */
+  load?: string;
+  deformation?: string;
+  stages: Pick<Stage, "name" | "description" | "level">[];
+  drawing?: Drawing;
+}
+
+export function layoutOf({ rig, model, timeKind, notes }: DashboardSource): Layout {
+  const channels = rig.channels.map(({ id, device, quantity, unit, description, expression }) => {
+    const { measures, at } = model?.sensors.find(({ channel }) => channel === id) ?? {};
+    const derived = expression !== undefined;
+    const manual = !derived && rig.devices.find((each) => each.id === device)?.driver === "manual";
+    return { id, device, quantity, unit, description, derived, manual, measures, at };
+  });
+  return {
+    rig: rig.rig,
+    description: rig.description,
+    timeKind,
+    notes,
+    channels,
+    load: loadChannel(rig)?.id,
+    deformation: deformationChannel(rig)?.id,
+    stages: model?.stages.map(({ name, description, level }) => ({ name, description, level })) ?? [],
+    drawing: model?.drawing,
+  };
+}
