@@ -1,5 +1,6 @@
 import type { Interval } from "../../core/findings/cycles.ts";
-import { fromLogWeights, interpolate } from "../statistics/descriptive.ts";
+import { interpolate } from "../models/numerics.ts";
+import { fromLogWeights } from "../statistics/descriptive.ts";
 
 const steps = (from: number, to: number, by: number): number[] =>
   Array.from({ length: Math.round((to - from) / by) }, (_, i) => from + i * by);

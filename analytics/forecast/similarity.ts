@@ -1,4 +1,5 @@
-import { fromLogWeights, interpolate, mean, sum } from "../statistics/descriptive.ts";
+import { interpolate } from "../models/numerics.ts";
+import { clamp, fromLogWeights, mean, sum } from "../statistics/descriptive.ts";
 import { dot, invert, times } from "../statistics/matrix.ts";
 import {
   CUTS,
@@ -29,7 +30,9 @@ const SMOOTH_PATH = smoother(0.2);
 const SMOOTH_SCATTER = smoother(1.5);
 
 const CUT_NUMBERS = CUTS.map((_, cut) => cut);
-const CUT_OF_ODDS = ODDS.map((odds) => interpolate(CUTS, CUT_NUMBERS, odds));
+const CUT_OF_ODDS = ODDS.map((odds) =>
+  interpolate(CUTS, CUT_NUMBERS, clamp(odds, CUTS[0], CUTS[CUTS.length - 1])),
+);
 
 /** What a feature is expected to read at each cut. */
 interface Path {

@@ -50,20 +50,6 @@ export function fitLine(x: ArrayLike<number>, y: ArrayLike<number>): Line {
   };
 }
 
-/** Linear between the points, and level beyond the ends. `x` rises. */
-export function interpolate(x: ArrayLike<number>, y: ArrayLike<number>, at: number): number {
-  let low = 0;
-  let high = x.length - 1;
-  if (at <= x[low]) return y[low];
-  if (at >= x[high]) return y[high];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (x[middle] <= at) low = middle;
-    else high = middle;
-  }
-  return y[low] + ((at - x[low]) / (x[high] - x[low])) * (y[high] - y[low]);
-}
-
 /** Weights that sum to 1, from their logarithms. */
 export function fromLogWeights(logs: ArrayLike<number>): Float64Array {
   const weights = Float64Array.from(logs);

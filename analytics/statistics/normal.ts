@@ -18,14 +18,3 @@ export function lnNormalSurvival(z: number): number {
   }
   return Math.log(0.5 - series * Math.exp(lnNormalDensity(z)));
 }
-
-/** The z at which `lnNormalSurvival` takes a given value. The curve is concave, so Newton's steps converge. */
-export function normalWithLnSurvival(lnSurvival: number): number {
-  let z = Math.sqrt(-2 * lnSurvival);
-  for (let step = Infinity, i = 0; Math.abs(step) > 1e-11 && i < 100; i++) {
-    const here = lnNormalSurvival(z);
-    step = (here - lnSurvival) * Math.exp(here - lnNormalDensity(z));
-    z += step;
-  }
-  return z;
-}
