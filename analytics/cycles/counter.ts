@@ -71,7 +71,7 @@ export const startCounter = (settings: CycleSettings): Counter => ({
 });
 
 /** Ends the open cycle at the signal's extreme. */
-function closeCycle(counter: Counter, events: CycleEvent[]): void {
+function closeCycle(counter: Counter, events: CycleEvent[], rested: boolean): void {
   const { trace, turns, verdict, settings, valleyScan } = counter;
   counter.valleyScan = -1;
   if (valleyScan < 0) return;
@@ -81,6 +81,7 @@ function closeCycle(counter: Counter, events: CycleEvent[]): void {
   const swing = swingOf(trace, first, peak, last, settings.hasForce);
   swing.atPeak = readingAt(counter.readings, turns.turnScan, counter.scans - 1);
   swing.atValley = readingAt(counter.readings, turns.extremeScan, counter.scans - 1);
+  swing.rested = rested;
   swing.ripples = turns.ripples - counter.ripplesAtValley;
   swing.noise = counter.signalNoise.sigma;
   // The running estimate may date from before the noise set in.
@@ -112,7 +113,7 @@ function takeTurn(counter: Counter, events: CycleEvent[]): void {
     counter.valleyScan = turns.turnScan;
     counter.valleyValue = turns.turnValue;
   } else {
-    closeCycle(counter, events);
+    closeCycle(counter, events, false);
     const done = indexOfScan(trace, turns.extremeScan);
     dropFirst(trace, done);
     turns.cursor -= done;
@@ -178,7 +179,7 @@ function examine(counter: Counter, i: number, events: CycleEvent[]): void {
   // A machine that stops at the bottom of a cycle never turns again, yet that cycle is done.
   const restScans = scan - turns.stallScan;
   if (restScans > 8 && restScans > turns.stallScan - counter.valleyScan && hasReturned(counter)) {
-    closeCycle(counter, events);
+    closeCycle(counter, events, true);
   }
 }
 
@@ -251,6 +252,6 @@ export function finishCycles(counter: Counter, timeUs: number): CycleEvent[] {
   const events: CycleEvent[] = [];
   counter.verdict.nowUs = timeUs;
   if (counter.trace.length > 0) examine(counter, counter.trace.length - 1, events);
-  if (hasReturned(counter)) closeCycle(counter, events);
+  if (hasReturned(counter)) closeCycle(counter, events, true);
   return events;
 }

@@ -20,9 +20,11 @@ export interface Evidence {
   size: number;
   scans: number;
   largest: number;
+  /** Whether the last swing was taken for the machine stopping. */
+  stopped: boolean;
 }
 
-export const startEvidence = (): Evidence => ({ waiting: [], size: 0, scans: 0, largest: 0 });
+export const startEvidence = (): Evidence => ({ waiting: [], size: 0, scans: 0, largest: 0, stopped: false });
 
 const ratio = (a: number, b: number): number => Math.max(a / b, b / a);
 const sizeOf = (swing: Swing): number => Math.min(swing.rise, swing.fall);
@@ -104,6 +106,10 @@ function runUp(earlier: Swing[], proven: Swing): Swing[] {
 /** Gives the swings that are now known to be cycles, oldest first. */
 export function weigh(evidence: Evidence, swing: Swing): Swing[] {
   if (reachOf(swing) < NEGLIGIBLE * evidence.largest) return [];
+  // A machine stops by going to its mean load and then unloading, which is no cycle of the test.
+  const toMean = swing.rested && Math.abs(swing.rise / evidence.size - 0.5) < 0.1;
+  evidence.stopped = toMean && !evidence.stopped;
+  if (evidence.stopped) return [];
   const { waiting } = evidence;
   if (waiting.push(swing) > MOST_WAITING) waiting.shift();
   const first = waiting.length - provenRun(evidence);

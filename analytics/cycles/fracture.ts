@@ -32,9 +32,10 @@ export interface Fracture {
   lastLoaded: number;
   recoil: number;
   previousForce: number;
-  /** The largest change of force in one scan: in the last cycle, in this one, and since the last peak. */
+  /** The largest change of force in one scan: in the last cycle and in this one, and its largest rise and latest fall. */
   steepest: number;
   steepestNow: number;
+  steepestRise: number;
   steepestFall: number;
   loadingScans: number;
   scansUnloaded: number;
@@ -56,6 +57,7 @@ export const startFracture = (): Fracture => ({
   previousForce: NaN,
   steepest: 0,
   steepestNow: 0,
+  steepestRise: 0,
   steepestFall: 0,
   loadingScans: 0,
   scansUnloaded: 0,
@@ -80,7 +82,7 @@ export function learnCycle(watch: Fracture, { measures, scans, peak }: Swing): v
   watch.reach = watch.peakDeformation = Math.max(sign * deformationMax, sign * deformationMin);
   watch.valleyDeformation = Math.min(sign * deformationMax, sign * deformationMin);
   if (watch.steepestNow > 0) watch.steepest = watch.steepestNow;
-  watch.steepestNow = watch.steepestFall = watch.scansBroken = watch.scansBeyond = 0;
+  watch.steepestNow = watch.steepestRise = watch.steepestFall = watch.scansBroken = watch.scansBeyond = 0;
 }
 
 /** Forgets the scans before a gap, which say nothing about the step to those after it. */
@@ -117,7 +119,8 @@ export function watchDeformation(watch: Fracture, reading: number, noise: Noise)
 }
 
 const fellAbruptly = (watch: Fracture): boolean =>
-  watch.steepestFall > (watch.period > 0 ? ABRUPT : ABRUPT_AT_FIRST) * watch.steepest;
+  watch.steepestFall >
+  (watch.period > 0 ? ABRUPT : ABRUPT_AT_FIRST) * Math.max(watch.steepest, watch.steepestRise);
 
 /** The load is gone. Is the specimen, too? */
 function hasBroken(watch: Fracture, deformation: number, noise: Noise): boolean {
@@ -155,6 +158,7 @@ export function watchLoad(
   const step = watch.forceSign * (load - watch.previousForce);
   watch.previousForce = load;
   if (Math.abs(step) > watch.steepestNow) watch.steepestNow = Math.abs(step);
+  if (step > watch.steepestRise && force > watch.peakForce) watch.steepestRise = step;
   if (-step > watch.steepestFall) watch.steepestFall = -step;
 
   if (force >= watch.peakForce / 2) {

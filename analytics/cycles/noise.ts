@@ -86,6 +86,8 @@ export function hearNoise(noise: Noise, value: number): void {
   noise.secondLast = noise.last;
   noise.last = value;
 
+  // An instrument that is read faster than it measures repeats itself, and the stairs are not noise.
+  if (step === 0) return;
   const at = noise.seen++ % SCANS_PER_ESTIMATE;
   if (at >= WINDOW) return;
   noise.window[at] = value;

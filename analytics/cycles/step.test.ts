@@ -98,6 +98,11 @@ describe("counting", () => {
     ["one cycle", [...hold(0, 50), ...sine(1, 0, 20, 200), ...hold(0, 400)], 1],
     ["a high mean", [...ramp(0, 19, 300), ...sine(50, 19, 21)], 50],
     ["a block a tenth as large", [...sine(20, 2, 20), ...sine(30, 2, 3.8), ...sine(20, 2, 20)], 70],
+    [
+      "a stop by way of the mean load",
+      [...sine(20, 2, 20), ...ramp(2, 11, 10), ...ramp(11, 0, 30), ...hold(0, 500), ...sine(20, 2, 20)],
+      40,
+    ],
     ["slow overloads", [...sine(20, 2, 6), ...sine(2, 2, 30, 400), ...sine(20, 2, 6)], 42],
     ["a pause at the valley", [...sine(20, 2, 20), ...hold(2, 20_000), ...sine(20, 2, 20)], 40],
     [
@@ -125,6 +130,11 @@ describe("counting", () => {
 
   test("noise of 3% of the range loses no cycle", () => {
     expect(outcome(foldTest(elastic(sine(200, 2, 20), 0.5)))).toEqual({ cycles: 200, failures: 0 });
+  });
+
+  test("an instrument that repeats each reading loses no cycle", () => {
+    const force = noisy(sine(50, 2, 20, 12), 0.01).flatMap((value) => [value, value]);
+    expect(outcome(foldTest({ force }))).toEqual({ cycles: 50, failures: 0 });
   });
 
   test("spikes and unreadable values add no cycle", () => {

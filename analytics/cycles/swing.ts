@@ -27,6 +27,8 @@ export interface Swing {
   /** Set by the counter: the signal's noise, its small reversals within the swing, and all channels' values. */
   noise: number;
   ripples: number;
+  /** True if the signal came to rest at its end. */
+  rested: boolean;
   atPeak: Reading;
   atValley: Reading;
 }
@@ -65,6 +67,7 @@ export function swingOf(trace: Trace, first: number, peak: number, last: number,
     counter: trace.counter[peak],
     noise: 0,
     ripples: 0,
+    rested: false,
     atPeak: NOTHING_READ,
     atValley: NOTHING_READ,
     loop: Number.isNaN(measures.stiffness) ? undefined : loopOf(trace, first, peak, last),
