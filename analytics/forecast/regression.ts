@@ -17,8 +17,8 @@ const FEATURES: Feature[] = [
   ["compliance", "growth"],
 ];
 
-/** The cost is cubic in the rows, so a large series gives fewer cuts of each specimen. */
-const MOST_ROWS = 280;
+/** The cost is cubic in the rows, so a series larger than this gives fewer than ten cuts of each specimen. */
+const FULLY_CUT = 28;
 const SETTINGS = [
   { curved: 1, width: 0.5 },
   { curved: 3, width: 1 },
@@ -61,7 +61,7 @@ function opinionOf(odds: number, error: number): Opinion {
 
 /** Cuts spread over mid-life, and shifted from one specimen to the next. */
 export function cutsOf(specimen: number, specimens: number): number[] {
-  const count = clamp(Math.floor(MOST_ROWS / specimens), 1, 10);
+  const count = clamp(Math.floor(10 * (FULLY_CUT / specimens) ** 2), 4, 10);
   const shift = (specimen * 0.618) % 1;
   return Array.from(
     { length: count },
