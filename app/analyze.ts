@@ -42,7 +42,7 @@ export async function* withEvaluations(entries: AsyncIterable<Entry>): AsyncGene
       continue;
     }
     const { rig } = entry.event;
-    const fatigue = { evaluate: evaluateSchema.parse({}), ...rig.fatigue };
+    const fatigue = { evaluate: evaluateSchema.parse({ envelope: {} }), ...rig.fatigue };
     yield { ...entry, event: { ...entry.event, rig: { ...rig, fatigue } } };
   }
 }

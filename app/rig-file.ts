@@ -7,7 +7,9 @@ import { builtInKinds } from "./kinds.ts";
 const LIMIT = { mebibytes: 1, code: "rig-too-large", what: "A rig file" };
 
 export function loadRig(file: string, options: Partial<Omit<ParseOptions, "file">> = {}): Rig {
-  const rig = parseRig(readText(file, LIMIT), { file, kinds: builtInKinds, ...options });
+  // Text pasted from a web page has no-break spaces, which look like any other.
+  const text = readText(file, LIMIT).replaceAll("\u00a0", " ");
+  const rig = parseRig(text, { file, kinds: builtInKinds, ...options });
   if (rig.fatigue?.series) rig.fatigue.series = resolve(dirname(file), rig.fatigue.series);
   return rig;
 }

@@ -66,17 +66,19 @@ export class DeviceClock {
     return Math.max(1 - times * this.#tolerance, Math.min(1 + times * this.#tolerance, slope));
   }
 
-  /** The median slope between points, and under it the lowest line: one late window moves neither. */
+  /** The line that passes under every point and closest to them. A window that came late does not move it. */
   #fit(): (deviceUs: number) => number {
-    const points = this.#points;
-    const half = Math.ceil(points.length / 2);
-    const slopes = points
-      .slice(half)
-      .map((late, i) => (late.hostUs - points[i].hostUs) / (late.deviceUs - points[i].deviceUs))
-      .filter(Number.isFinite)
-      .sort((a, b) => a - b);
-    if (points.length > 2 && slopes.length > 0) this.#pace = this.#bounded(slopes[slopes.length >> 1]);
-    const recent = points.slice(-4);
+    const slope = (a: Point, b: Point): number => (b.hostUs - a.hostUs) / (b.deviceUs - a.deviceUs);
+    const hull: Point[] = [];
+    for (const point of this.#points) {
+      const bulges = (a: Point, b: Point): boolean => slope(a, b) >= slope(a, point);
+      while (hull.length > 1 && bulges(hull[hull.length - 2], hull[hull.length - 1])) hull.pop();
+      hull.push(point);
+    }
+    const middleUs = (hull[0].deviceUs + hull[hull.length - 1].deviceUs) / 2;
+    const after = hull.findIndex(({ deviceUs }) => deviceUs > middleUs);
+    if (this.#points.length > 2 && after > 0) this.#pace = this.#bounded(slope(hull[after - 1], hull[after]));
+    const recent = this.#points.slice(-4);
     return (atUs) =>
       Math.min(...recent.map(({ deviceUs, hostUs }) => hostUs + (atUs - deviceUs) * this.#pace));
   }

@@ -1,11 +1,11 @@
 import { Zip, ZipDeflate } from "fflate";
 import { InputError } from "../../core/errors.ts";
+import { SPREADSHEET_DAYS_TO_1970 } from "../import/cells/dates.ts";
 import { type ExportTable, labelOf, type TableWriter } from "./table.ts";
 
 const MAX_ROWS = 1_048_576;
 // The zip is written without its 64-bit extension.
 const MAX_SHEET_BYTES = 2 ** 32 - 1;
-const DAYS_TO_1970 = 25_569;
 const OFFICE = "http://schemas.openxmlformats.org";
 const MAIN = `xmlns="${OFFICE}/spreadsheetml/2006/main"`;
 const RELATED = `${OFFICE}/officeDocument/2006/relationships`;
@@ -60,7 +60,7 @@ async function* sheetOf(table: ExportTable): AsyncGenerator<string> {
   for await (const { timeUs, columns } of table.batches) {
     let text = "";
     for (const [row, us] of timeUs.entries()) {
-      const time = isUtc ? `<c s="1"><v>${DAYS_TO_1970 + us / 86_400e6}</v></c>` : cell(us / 1e6);
+      const time = isUtc ? `<c s="1"><v>${SPREADSHEET_DAYS_TO_1970 + us / 86_400e6}</v></c>` : cell(us / 1e6);
       text += `<row>${time}${columns.map((column) => cell(column[row])).join("")}</row>`;
     }
     rows += timeUs.length;

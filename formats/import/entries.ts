@@ -62,9 +62,10 @@ export async function* entriesOf(
   const inputs = [...new Set(rig.channels.flatMap(({ input }) => input ?? []))];
   const [timesOf, rising] = [axis.start(), new RisingTimes()];
   const timeSource = axis.kind === "rows" ? "arrival" : "device";
-  let [number, firstScan, lastUs] = [1, 0, 0];
+  let [number, firstScan, lastUs, untimed] = [1, 0, 0, 0];
   for await (const batch of batchesOf(survey, table, { ...context, ...axis.options })) {
     const timeUs = timesOf(batch);
+    untimed += timeUs.filter(Number.isNaN).length;
     if (firstScan === 0 && Number.isNaN(timeUs[0]))
       timeUs[0] = timeUs.find((time) => !Number.isNaN(time)) ?? 0;
     rising.mend(timeUs);
@@ -81,6 +82,10 @@ export async function* entriesOf(
       cause: "The file changed while it was being read",
     });
   }
+  if (untimed > 0)
+    context.note(
+      `${survey.path}: ${formatCount(untimed)} of the rows have no time, and are put beside their neighbours.`,
+    );
   if (rising.restarts > 0) {
     context.note(
       `${survey.path}: time runs back at ${formatCount(rising.restarts)} of the rows. Their order is kept, and time goes on from there.`,

@@ -37,6 +37,9 @@ const SIGNS: Record<Role, { name: RegExp; quantities: Quantity[] }> = {
 
 /** What the machine was told to do, and not what it did. */
 const NOT_MEASURED = /command|cmd|set ?point|target|error|\brate\b|soll|befehl|目標|指令/;
+/** "Gauge A", "Sensor 1" and "Force min" end in no unit. */
+const NOT_A_UNIT = /^([\dA-MO-Za-rt-z]|[Mm]in|MIN|in|[Cc]ounts?|[Cc]ycles?|strain)$/;
+const DATE_NAME = /\bdate\b|datum|日付|日時/;
 const WEATHER = /\brain|precip|snow|water level|niederschlag|regen|降水|雨量/;
 const WHOLE_TEST = /total|gesamt|running|lauf|累積/;
 export const PEAK_NAME = /max(imum)?\b|min(imum)?\b|peak|valley|最大|最小/;
@@ -47,12 +50,7 @@ export const plainName = (name: string): string =>
 /** A column's unit in creak's spelling. One that a space or an underscore sets off from the name counts too. */
 export function unitOf({ name, unit }: SurveyedColumn): string | undefined {
   const suffix = /[\s_/]([^\s_]+)$/.exec(name)?.[1] ?? "";
-  // "Gauge A" and "Sensor 1" end in no unit.
-  return unit
-    ? knownUnit(unit)
-    : /^([\dA-MO-Za-rt-z]|min|in|count|cycles?|strain)$/i.test(suffix) && !/^[Ns]$/.test(suffix)
-      ? undefined
-      : knownUnit(suffix);
+  return knownUnit(unit || (NOT_A_UNIT.test(suffix) ? "" : suffix));
 }
 
 function scoreOf(column: SurveyedColumn, role: Role): number {
@@ -125,6 +123,16 @@ export function applyUnits(table: SurveyedTable, stated: string[] = []): void {
   }
 }
 
+/** An elapsed time that is plainly one is finer than the dates beside it. */
+function isSoundTime(column: SurveyedColumn | undefined): boolean {
+  if (!column || !unitOf(column)) return false;
+  const { falls, min, max } = column.extremes;
+  return falls === 0 && max > min && SIGNS.time.name.test(plainName(column.name));
+}
+
+/** Whether a column's name says that its numbers are dates. */
+export const isNamedDate = ({ name }: SurveyedColumn): boolean => DATE_NAME.test(plainName(name));
+
 /** Which column is what: the user's choice, else the best by name and unit, else the first of equals. "none" leaves a role empty. */
 export function rolesOf(table: SurveyedTable, choices: ColumnChoices): Roles {
   const roles: Roles = {};
@@ -137,19 +145,12 @@ export function rolesOf(table: SurveyedTable, choices: ColumnChoices): Roles {
     const best = free.toSorted((a, b) => scoreOf(b, role) - scoreOf(a, role))[0];
     if (best && scoreOf(best, role) > 0) roles[role] = best;
   }
-  if (
-    choices.time === undefined &&
-    !(
-      roles.time &&
-      roles.time.extremes.falls === 0 &&
-      SIGNS.time.name.test(plainName(roles.time.name)) &&
-      roles.time.extremes.max > roles.time.extremes.min &&
-      unitOf(roles.time)
-    )
-  ) {
-    const dated =
-      table.columns.find(({ kind }) => kind === "date") ?? table.columns.find(({ kind }) => kind === "clock");
-    roles.time = dated ?? roles.time;
+  if (choices.time === undefined && !isSoundTime(roles.time)) {
+    const ofKind = (wanted: string) => table.columns.find(({ kind }) => kind === wanted);
+    const numbered = numericColumns(table).find(
+      (column) => isNamedDate(column) && column.extremes.max > column.extremes.min,
+    );
+    roles.time = ofKind("date") ?? ofKind("clock") ?? roles.time ?? numbered;
   }
   return roles;
 }

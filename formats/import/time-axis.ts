@@ -2,8 +2,9 @@ import { InputError } from "../../core/errors.ts";
 import { formatNumber, type TimeKind } from "../../core/format.ts";
 import { fitsQuantity } from "../../core/quantities.ts";
 import { convert } from "../../core/units.ts";
+import { SPREADSHEET_DAYS_TO_1970 } from "./cells/dates.ts";
 import { zoneConverter } from "./cells/zones.ts";
-import { unitOf } from "./roles.ts";
+import { isNamedDate, unitOf } from "./roles.ts";
 import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
 import type { Batch, DateOrder, ImportOptions } from "./table.ts";
 
@@ -69,6 +70,28 @@ function numberAxis(column: SurveyedColumn): TimeAxis {
   return { kind: isEpoch(unit) ? "utc" : "elapsed", basis, options: {}, start: () => times };
 }
 
+/** Days since 1900, as a spreadsheet keeps a date. */
+function serialAxis({ name, index }: SurveyedColumn, zone?: string): TimeAxis {
+  const start = (): ((batch: Batch) => Float64Array) => {
+    const toUtc = zoneConverter(zone);
+    return ({ columns }) =>
+      columns[index].map(
+        (days) => days && toUtc(Math.round((days - SPREADSHEET_DAYS_TO_1970) * 86_400e3) * 1000),
+      );
+  };
+  return {
+    kind: "utc",
+    basis: `"${name}" in a spreadsheet's days, ${zoneInWords(zone)}`,
+    options: {},
+    start,
+  };
+}
+
+const isSerial = (column: SurveyedColumn): boolean =>
+  isNamedDate(column) && column.extremes.min > SPREADSHEET_DAYS_TO_1970 && column.extremes.max < 80_000;
+
+const zoneInWords = (zone?: string): string => `in ${zone ?? "UTC (assumed; --zone sets it)"}`;
+
 function clockAxis({ name, index }: SurveyedColumn): TimeAxis {
   const start = (): ((batch: Batch) => Float64Array) => {
     let [days, lastUs] = [0, 0];
@@ -87,7 +110,7 @@ function dateAxis(date: SurveyedColumn, table: SurveyedTable, { dateOrder, zone 
   const clock = table.columns.find(
     ({ kind, index }) => kind === "clock" && Math.abs(index - date.index) === 1,
   );
-  const zoneWords = date.dates?.zoneless ? `, in ${zone ?? "UTC (assumed; --zone sets it)"}` : "";
+  const zoneWords = date.dates?.zoneless ? `, ${zoneInWords(zone)}` : "";
   const basis = `"${date.name}"${clock ? ` and "${clock.name}"` : ""}${zoneWords}`;
   const start = (): ((batch: Batch) => Float64Array) => {
     const toUtc = zoneConverter(zone);
@@ -112,7 +135,7 @@ export function timeAxisOf(
   if (choices.rate) return evenAxis("elapsed", `${choices.rate} rows a second`, 1 / choices.rate);
   if (column?.kind === "date") return dateAxis(column, table, choices);
   if (column?.kind === "clock") return clockAxis(column);
-  if (column) return numberAxis(column);
+  if (column) return isSerial(column) ? serialAxis(column, choices.zone) : numberAxis(column);
   const { stepS, startUs } = table;
   if (stepS)
     return evenAxis(

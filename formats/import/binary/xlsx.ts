@@ -1,11 +1,12 @@
 import { InputError, messageOf } from "../../../core/errors.ts";
 import { formatExactTime } from "../../../core/format.ts";
 import type { Cell } from "../cells/column.ts";
+import { SPREADSHEET_DAYS_TO_1970 } from "../cells/dates.ts";
 import { TableFinder } from "../cells/table-finder.ts";
 import { type Batch, MAX_COLUMNS, type ReadContext, type Reader } from "../table.ts";
 import type { Workbook, XmlHandlers } from "./workbook.ts";
 
-const DAYS_TO_1970 = { 1900: 25_569, 1904: 24_107 };
+const DAYS_TO_1970 = { 1900: SPREADSHEET_DAYS_TO_1970, 1904: 24_107 };
 const BUILT_IN_DATES = /^(1[4-9]|2[0-2]|2[7-9]|3[0-6]|4[5-7]|5[0-8])$/;
 
 interface Contents {

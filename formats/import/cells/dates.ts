@@ -22,6 +22,8 @@ const MONTHS = [
   "dec dez",
 ];
 
+export const SPREADSHEET_DAYS_TO_1970 = 25_569;
+
 export interface Moment {
   /** Microseconds since 1970 as the clock on the wall showed them. */
   wallUs: number;

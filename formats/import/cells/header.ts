@@ -87,8 +87,8 @@ const firstGroup = (match: RegExpExecArray | null): string | undefined =>
 
 /** A unit comes from its own row or property, or else from a closing bracket, which then leaves the name. */
 export function columnHead(writtenName: string, writtenUnit = ""): ColumnHead {
-  const name = writtenName.trim().normalize("NFC");
-  const stated = (firstGroup(BRACKETED.exec(writtenUnit.trim())) ?? writtenUnit).trim();
+  const name = writtenName.trim().replace(/\s/g, " ").normalize("NFC");
+  const stated = (firstGroup(BRACKETED.exec(writtenUnit.trim())) ?? writtenUnit).trim().replace(/^[-–]$/, "");
   const tight = TIGHT_UNIT.exec(name);
   const [, bare, ...groups] = CLOSING_UNIT.exec(name) ?? (tight && knownUnit(tight[2]) ? tight : []);
   const closing = groups.find((group) => group !== undefined)?.trim();

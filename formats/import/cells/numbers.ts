@@ -44,7 +44,7 @@ export function spellingOf(written: string): Spelling | undefined {
 export const valueWith = ({ value, mark, ambiguous }: Spelling, decimal: DecimalMark | undefined): number =>
   ambiguous && mark !== decimal ? Math.round(value * 1000) : value;
 
-const LEADING_NUMBER = /^([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?)\s?(\S{1,12})$/;
+const LEADING_NUMBER = /^([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([^\s\d]\S{0,11})$/;
 
 /** Splits "12.5 kN" in two. */
 export function numberAndUnit(text: string): [Spelling, string] | undefined {

@@ -17,12 +17,14 @@ const SAMPLE_CHARACTERS = 60_000;
 
 const digitsIn = (text: string): number => text.replace(/[^\d０-９]/g, "").length;
 
-/** The right separator leaves the most digits in cells that read as values. */
-function fitOf(lines: string[], separator: string): { digits: number; cells: number } {
-  const values = lines
-    .flatMap((line) => splitLine(line, separator) ?? [])
-    .filter((cell) => kindOf(cell) !== "text");
-  return { digits: values.reduce((sum, cell) => sum + digitsIn(cell), 0), cells: values.length };
+/** The right separator leaves the most digits in cells that read as values, in rows of one width. */
+function digitsRead(lines: string[], separator: string): number {
+  const byWidth = new Map<number, number>();
+  for (const cells of lines.map((line) => splitLine(line, separator) ?? [])) {
+    const digits = digitsIn(cells.filter((cell) => kindOf(cell) !== "text").join(""));
+    byWidth.set(cells.length, (byWidth.get(cells.length) ?? 0) + digits);
+  }
+  return Math.max(0, ...byWidth.values());
 }
 
 function separatorOf(allLines: string[]): string | undefined {
@@ -36,16 +38,18 @@ function separatorOf(allLines: string[]): string | undefined {
     if (characters > SAMPLE_CHARACTERS) break;
     characters += lines[lines.push(line) - 1].length;
   }
-  const fits = SEPARATORS.map((separator) => ({ separator, ...fitOf(lines, separator) }));
+  const fits = SEPARATORS.map((separator) => ({ separator, digits: digitsRead(lines, separator) }));
   const most = Math.max(...fits.map(({ digits }) => digits));
   const isPresent = (separator: string): boolean =>
     lines.filter((line) => line.trim().includes(separator)).length > lines.length / 2;
-  const near = fits.filter(({ digits }) => digits >= 0.9 * most);
+  // Commas and spaces also stand within values, so cutting at them can seem to read more.
+  const near = fits.filter(({ separator, digits }) => digits >= (/[\t;]/.test(separator) ? 0.6 : 0.9) * most);
   const labelled = lines.flatMap(readingsOf).reduce((sum, { digits }) => sum + digitsIn(digits), 0);
   const hasRows = fits.some(({ separator, digits }) => separator !== WHITESPACE && digits > labelled / 2);
   if (labelled > 0.9 * most && !hasRows) return undefined;
   // A date and its time stay one cell, and a single column may have spaces in its name.
-  return (near.find(({ separator }) => isPresent(separator)) ?? near[0]).separator;
+  return (near.find(({ separator }) => isPresent(separator)) ?? fits.find(({ digits }) => digits === most))
+    ?.separator;
 }
 
 function decimalOf(rows: string[][], separator: string | undefined): DecimalMark | undefined {
