@@ -6,6 +6,7 @@ export default defineConfig({
     // Timeouts only catch hangs. Speed is measured in bench/.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    setupFiles: ["test/support/after-each.ts"],
     maxWorkers: 2,
   },
 });

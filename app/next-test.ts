@@ -6,7 +6,7 @@ import { fileError } from "../core/file-error.ts";
 import { formatCount, formatTime } from "../core/format.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 
-const OF_A_TEST = /\.(creak(-wal|-shm)?|snapshot|chronicle)$/;
+const OF_A_TEST = /\.(creak(-wal|-shm|\.damaged-.*)?|spare|snapshot|chronicle)$/;
 
 /** The subfolder for the gateway's test, if that has been ended. */
 export function shelfOf({ store: { recording } }: Gateway): string | undefined {

@@ -1,11 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { existsSync, mkdirSync } from "node:fs";
-import { join } from "node:path";
 import { CALIBRATION_EVENTS } from "../core/calibration/calibration.ts";
 import type { EventEntry, RawEntry } from "../core/entry.ts";
 import { codeOf, InputError } from "../core/errors.ts";
 import { fileError } from "../core/file-error.ts";
-import { EXTENSION, type SegmentHeader } from "../core/recording/format.ts";
+import { type SegmentHeader, segmentPath } from "../core/recording/format.ts";
 import { lockFolder } from "../core/recording/lock.ts";
 import { Recording, segmentPaths } from "../core/recording/recording.ts";
 import { Segment } from "../core/recording/segment.ts";
@@ -14,6 +13,10 @@ import { WriterThread } from "../core/recording/writer-thread.ts";
 import { type Rig, recordedRig } from "../core/rig/schema.ts";
 import { VERSION } from "../core/version.ts";
 import { type Checkpoint, checkpointSchema } from "./checkpoint.ts";
+import { recover } from "./recovery.ts";
+import { saveSpare, tendReserve } from "./spare.ts";
+
+const SPARE_EVERY_MS = 60_000;
 
 /** After these the file itself is of no more use, and the test goes on in a new one. */
 const FILE_IS_LOST = /^(ENOENT|SQLITE_(CORRUPT|NOTADB|READONLY_DBMOVED))/;
@@ -21,14 +24,11 @@ const FILE_IS_LOST = /^(ENOENT|SQLITE_(CORRUPT|NOTADB|READONLY_DBMOVED))/;
 const isCalibration = (entry: RawEntry): entry is EventEntry =>
   "event" in entry && CALIBRATION_EVENTS.some((type) => type === entry.event.type);
 
-const pathOf = (folder: string, { rig }: Rig, index: number): string =>
-  join(folder, `${rig}-${String(index).padStart(4, "0")}${EXTENSION}`);
-
 async function beginTest(folder: string, rig: Rig, thread: WriterThread): Promise<void> {
   const timeUs = Date.now() * 1000;
   const header = { test: randomUUID(), index: 1, firstEntry: 1, createdUs: timeUs, creak: VERSION };
   const entries = [{ number: 1, event: { type: "rig" as const, timeUs, rig: recordedRig(rig) } }];
-  await thread.ask({ do: "create", path: pathOf(folder, rig, 1), header, commit: { entries } });
+  await thread.ask({ do: "create", path: segmentPath(folder, rig.rig, 1), header, commit: { entries } });
 }
 
 function openTest(folder: string, rig: Rig): Recording {
@@ -52,6 +52,8 @@ export class Store {
   lastEntry: number;
   /** Since this gateway started. */
   bytesWritten = 0;
+  /** What was found damaged at the start, and what was done about it. */
+  damage: string[] = [];
   readonly #rig: Rig;
   readonly #thread: WriterThread;
   readonly #unlock: () => void;
@@ -59,6 +61,7 @@ export class Store {
   readonly #calibrations: EventEntry[];
   #fileBytes?: number;
   #fileLost = false;
+  #spare = { atMs: 0, of: "" };
 
   /** Goes on with the folder's test, or begins one. */
   static async open(folder: string, rig: Rig): Promise<Store> {
@@ -70,8 +73,10 @@ export class Store {
     const unlock = lockFolder(folder);
     const thread = new WriterThread();
     try {
+      tendReserve(folder);
+      const damage = recover(folder, rig.rig);
       if (segmentPaths(folder).length === 0) await beginTest(folder, rig, thread);
-      return new Store(folder, rig, openTest(folder, rig), thread, unlock);
+      return Object.assign(new Store(folder, rig, openTest(folder, rig), thread, unlock), { damage });
     } catch (error) {
       await thread.close();
       unlock();
@@ -112,6 +117,21 @@ export class Store {
     this.checkpoint = meta.gateway;
     this.#calibrations.push(...entries.filter(isCalibration));
     this.lastEntry = entries.at(-1)?.number ?? this.lastEntry;
+    await this.#keepSpare();
+  }
+
+  async #keepSpare(): Promise<void> {
+    const { checkpoint, lastEntry } = this;
+    const { header } = this.recording.newest;
+    const of = [header.index, this.#calibrations.length, checkpoint.stopped, ...checkpoint.tripped].join();
+    if (of === this.#spare.of && performance.now() - this.#spare.atMs < SPARE_EVERY_MS) return;
+    this.#spare = { atMs: performance.now(), of };
+    await saveSpare(this.folder, this.#rig.rig, {
+      header,
+      lastEntry,
+      checkpoint,
+      calibrations: this.#calibrations,
+    });
   }
 
   async close(): Promise<void> {
@@ -132,8 +152,8 @@ export class Store {
   async #rollOver(createdUs: number): Promise<void> {
     const { test, index: last } = this.recording.newest.header;
     let index = last + 1;
-    while (existsSync(pathOf(this.folder, this.#rig, index))) index++;
-    const path = pathOf(this.folder, this.#rig, index);
+    while (existsSync(segmentPath(this.folder, this.#rig.rig, index))) index++;
+    const path = segmentPath(this.folder, this.#rig.rig, index);
     const header: SegmentHeader = { test, index, firstEntry: this.lastEntry + 1, createdUs, creak: VERSION };
     const commit = { entries: this.#calibrations, meta: { gateway: this.checkpoint } };
     mkdirSync(this.folder, { recursive: true });

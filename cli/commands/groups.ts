@@ -10,6 +10,7 @@ import { backtest, fit, forecast, series } from "./series.ts";
 import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.ts";
 import { simulate } from "./simulate.ts";
 import { validation } from "./validation.ts";
+import { verify } from "./verify.ts";
 
 /** Adds a command. Its action imports `app/` with `await import`, so that `creak --help` loads none of it. */
 export type Register = (program: Command) => void;
@@ -21,7 +22,7 @@ export const commandGroups: [heading: string, commands: Register[]][] = [
 
   ["Predict:", [predict, validation]],
 
-  ["After a test:", [inspect, analyze, exportData]],
+  ["After a test:", [inspect, analyze, exportData, verify]],
 
   ["Fatigue:", [cycles, rainflow, evaluate, series, fit, forecast, backtest]],
 ];

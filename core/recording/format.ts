@@ -1,5 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
+import { join } from "node:path";
 import { crc32 } from "node:zlib";
+import { z } from "zod";
 import { lastTimeUs } from "../block.ts";
 import type { RawEntry } from "../entry.ts";
 import { eventSchema } from "../events.ts";
@@ -12,6 +14,7 @@ const APPLICATION_ID = 0x6372_656b; // "crek"
 const APPLICATION_ID_OFFSET = 68;
 
 export const CREATE_TABLES = `
+  PRAGMA page_size = 4096;
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${FORMAT_VERSION};
   CREATE TABLE meta (key TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
@@ -41,16 +44,21 @@ export const CREATE_TABLES = `
   CREATE UNIQUE INDEX summaries_by_time ON summaries (device, level, to_us);`;
 
 /** One file's place in its test. */
-export interface SegmentHeader {
+export const headerSchema = z.object({
   /** Random, so that another test's entry numbers are never taken for this one's. */
-  test: string;
-  index: number;
+  test: z.string(),
+  index: z.int(),
   /** Entries with lower numbers are copies of earlier calibrations, so that the file opens alone. */
-  firstEntry: number;
-  createdUs: number;
+  firstEntry: z.int(),
+  createdUs: z.number(),
   /** The version that wrote it. */
-  creak: string;
-}
+  creak: z.string(),
+});
+
+export type SegmentHeader = z.infer<typeof headerSchema>;
+
+export const segmentPath = (folder: string, rig: string, index: number): string =>
+  join(folder, `${rig}-${String(index).padStart(4, "0")}${EXTENSION}`);
 
 export const ENTRY_COLUMNS = "number, kind, from_us, to_us, device, first_scan, scans, crc, data";
 

@@ -1,25 +1,23 @@
 import { existsSync, statSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import Database from "libsql";
-import { z } from "zod";
 import type { EventEntry, RawEntry } from "../entry.ts";
-import { InputError, messageOf } from "../errors.ts";
-import { ENTRY_COLUMNS, type EntryRow, FORMAT_VERSION, fromRow, type SegmentHeader } from "./format.ts";
+import { codeOf, InputError, messageOf } from "../errors.ts";
+import {
+  ENTRY_COLUMNS,
+  type EntryRow,
+  FORMAT_VERSION,
+  fromRow,
+  headerSchema,
+  type SegmentHeader,
+} from "./format.ts";
 
 export const BUSY_TIMEOUT_MS = 5000;
-
-const headerSchema = z.object({
-  test: z.string(),
-  index: z.int(),
-  firstEntry: z.int(),
-  createdUs: z.number(),
-  creak: z.string(),
-});
 
 export const damaged = (path: string, detail: unknown): InputError =>
   new InputError("recording-damaged", {
     place: path,
-    cause: `The recording is damaged: ${messageOf(detail)}`,
+    cause: `The recording is damaged: ${messageOf(detail).replace(/\s+/g, " ").slice(0, 200)}`,
     fix: 'Run "creak verify" on it to see what can be saved',
   });
 
@@ -34,7 +32,8 @@ function openToRead(path: string): Database.Database {
     return open("mode=rw");
   } catch (error) {
     // On a read-only disk SQLite cannot make those files. With no journal to read, it needs none.
-    if (existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0) throw error;
+    const hasJournal = existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0;
+    if (hasJournal || !/^SQLITE_(CANTOPEN|READONLY)/.test(codeOf(error) ?? "")) throw error;
     return open("immutable=1");
   }
 }
@@ -98,7 +97,14 @@ export class Segment {
     try {
       return read();
     } catch (error) {
-      throw error instanceof InputError ? error : damaged(this.path, error);
+      if (error instanceof InputError) throw error;
+      // A disk that is full, busy or forbidden says nothing against the file.
+      const isDisk =
+        /^SQLITE_(IOERR|FULL|CANTOPEN|BUSY|LOCKED|NOMEM|READONLY)/.test(codeOf(error) ?? "") ||
+        /Unable to open/.test(messageOf(error));
+      throw isDisk
+        ? new Error(`${this.path} cannot be read: ${messageOf(error)}`)
+        : damaged(this.path, error);
     }
   }
 }

@@ -3,18 +3,27 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { onTestFinished, vi } from "vitest";
+import { onCleanUp } from "./clean-up.ts";
 
 export const CLI = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
 /** Waits until `check` stops throwing, and gives what it returns. */
-export const eventually = (check, timeout = 60_000) => vi.waitFor(check, { timeout, interval: 50 });
+export async function eventually(check, timeout = 60_000) {
+  for (const endMs = Date.now() + timeout; ; await sleep(50)) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > endMs) throw error;
+    }
+  }
+}
 
 /** An empty folder that lasts as long as the test. */
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), "creak-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  onCleanUp(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
   return folder;
 }
 
@@ -59,7 +68,7 @@ export function start(command, args, options = {}) {
       program.output += text;
     });
   }
-  onTestFinished(() => program.stop("SIGKILL"));
+  onCleanUp(() => program.stop("SIGKILL"));
   return program;
 }
 

@@ -4,8 +4,8 @@ import { createServer } from "node:net";
 import { userInfo } from "node:os";
 import { join } from "node:path";
 import mqtt from "mqtt";
-import { onTestFinished } from "vitest";
 import { stringify } from "yaml";
+import { onCleanUp } from "./clean-up.ts";
 import { eventually, scratch, start, startCreak } from "./cli.ts";
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
@@ -94,7 +94,7 @@ export async function pty(path = join(scratch(), "port")) {
 /** Collects the JSON messages on a broker as `{ topic, retained, ...payload }`. */
 export async function subscriber(url, filter = "creak/#", options = {}) {
   const client = await mqtt.connectAsync(url, { reconnectPeriod: 100, ...options });
-  onTestFinished(() => client.endAsync(true));
+  onCleanUp(() => client.endAsync(true));
   const messages = [];
   client.on("error", () => {});
   client.on("message", (topic, payload, { retain }) => {

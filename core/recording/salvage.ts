@@ -1,0 +1,126 @@
+import { randomUUID } from "node:crypto";
+import { lastTimeUs, type RawBlock } from "../block.ts";
+import { calibrate, NO_CALIBRATION, recalibrate } from "../calibration/calibration.ts";
+import { type EventEntry, type RawEntry, weightOf } from "../entry.ts";
+import { VERSION } from "../version.ts";
+import { Carver } from "./carve.ts";
+import { headerSchema, type SegmentHeader } from "./format.ts";
+import { type Bucket, Summariser } from "./summaries.ts";
+import { createSegment, SegmentWriter } from "./writer.ts";
+
+const COMMIT_VALUES = 1_000_000;
+
+export const DAMAGE_CAUSE = "the recording was damaged";
+
+/** What is known of a damaged file from elsewhere. */
+export interface Known {
+  header?: SegmentHeader;
+  calibrations?: EventEntry[];
+}
+
+/** Where a device's scans have got to. */
+export interface Reach {
+  scans: number;
+  lastScanUs: number;
+}
+
+export interface Salvaged {
+  header: SegmentHeader;
+  lastEntry: number;
+  scans: number;
+  /** Those missing between scans that were saved. What was lost at either end cannot be counted. */
+  lostScans: number;
+  devices: Record<string, Reach>;
+  /** Without one, the raw numbers are saved but cannot be calibrated. */
+  hasRig: boolean;
+}
+
+/** The carved entries, with the known calibrations in the place of any that were lost. */
+function* completed(carved: Iterable<RawEntry>, known: EventEntry[]): Generator<RawEntry> {
+  const spare = [...known];
+  for (const entry of carved) {
+    while (spare[0]?.number <= entry.number)
+      yield* spare.splice(0, 1).filter(({ number }) => number < entry.number);
+    yield entry;
+  }
+  yield* spare;
+}
+
+function headerOf(carver: Carver, known: Known): SegmentHeader {
+  try {
+    return headerSchema.parse(JSON.parse(String(carver.header)));
+  } catch {
+    return (
+      known.header ?? {
+        test: randomUUID(),
+        index: 1,
+        firstEntry: 1,
+        createdUs: Date.now() * 1000,
+        creak: VERSION,
+      }
+    );
+  }
+}
+
+/** Copies every sound entry of a damaged file into a new one, with a gap in the place of the scans that are lost. */
+export function salvage(damaged: string, out: string, known: Known = {}): Salvaged {
+  const carver = new Carver(damaged);
+  const header = headerOf(carver, known);
+  const result: Salvaged = { header, lastEntry: 0, scans: 0, lostScans: 0, devices: {}, hasRig: false };
+  const summarisers = new Map<string, Summariser>();
+  const [entries, buckets, freeNumbers]: [RawEntry[], Bucket[], number[]] = [[], [], []];
+  let [calibration, values] = [NO_CALIBRATION, 0];
+
+  function follow(raw: RawBlock): void {
+    const { device, firstScan, timeUs } = raw;
+    const summariser = summarisers.get(device) ?? new Summariser();
+    summarisers.set(device, summariser);
+    const before: Reach | undefined = result.devices[device];
+    const scans = firstScan - (before?.scans ?? firstScan);
+    // A lost block leaves its number free, which the gap then takes.
+    const number = scans > 0 ? freeNumbers.pop() : undefined;
+    if (before && number !== undefined) {
+      entries.push({
+        number,
+        event: {
+          type: "gap",
+          timeUs: timeUs[0],
+          device,
+          cause: DAMAGE_CAUSE,
+          fromUs: before.lastScanUs,
+          scans,
+        },
+      });
+      buckets.push(...summariser.flush());
+      result.lostScans += scans;
+    }
+    buckets.push(...summariser.push(calibrate(calibration, raw)));
+    result.devices[device] = { scans: firstScan + timeUs.length, lastScanUs: lastTimeUs(raw) };
+    result.scans += timeUs.length;
+  }
+
+  createSegment(out, header, { entries: [] });
+  const writer = new SegmentWriter(out);
+  try {
+    for (const entry of completed(carver.entries(), known.calibrations ?? [])) {
+      for (let free = Math.max(result.lastEntry + 1, entry.number - 64); free < entry.number; free++)
+        freeNumbers.push(free);
+      if ("raw" in entry) follow(entry.raw);
+      if ("event" in entry) calibration = recalibrate(calibration, entry.event);
+      entries.push(entry);
+      result.lastEntry = entry.number;
+      values += weightOf(entry);
+      if (values < COMMIT_VALUES) continue;
+      writer.commit({ entries: entries.splice(0), buckets: buckets.splice(0) });
+      values = 0;
+    }
+    writer.commit({
+      entries,
+      buckets: [...buckets, ...[...summarisers.values()].flatMap((each) => each.flush())],
+    });
+  } finally {
+    writer.close();
+    carver.close();
+  }
+  return { ...result, hasRig: calibration.channels.length > 0 };
+}
