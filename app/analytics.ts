@@ -1,6 +1,11 @@
+import { join } from "node:path";
+import { RollCall, type RollCallOptions } from "../analytics/service/roll-call.ts";
 import { AnalyticsService, type ServiceOptions } from "../analytics/service/service.ts";
 import { InputError } from "../core/errors.ts";
+import { routesOf } from "../core/rig/notify.ts";
 import { type MqttOutput, mqttOutputSchema } from "../core/rig/outputs.ts";
+import { courierFor } from "../link/notify/routes.ts";
+import { senderOf } from "../link/notify/words.ts";
 import { builtInKinds } from "./kinds.ts";
 import { loadRig } from "./rig-file.ts";
 
@@ -37,12 +42,36 @@ export function brokerOf(flags: BrokerFlags, named?: MqttOutput): MqttOutput {
 
 export interface AnalyticsFlags extends BrokerFlags, Pick<ServiceOptions, "shard" | "log"> {
   data?: string;
+  /** A rig file whose routes are told of a silent gateway. */
+  notify?: string;
+  silentAfter?: number;
 }
 
+const SILENT_AFTER_S = 60;
+
 /** Analyses the rig of a file, or with none every rig on the broker. Either way the rig is read from its gateway. */
-export function runAnalytics(rigFile: string | undefined, flags: AnalyticsFlags): AnalyticsService {
+export async function runAnalytics(
+  rigFile: string | undefined,
+  flags: AnalyticsFlags,
+): Promise<{ stop(): Promise<void> }> {
   const rig = rigFile === undefined ? undefined : loadRig(rigFile);
-  const { shard, log, data: folder } = flags;
-  const mqtt = brokerOf(flags, rig?.outputs.mqtt);
-  return new AnalyticsService({ mqtt, kinds: builtInKinds, rig: rig?.rig, shard, folder, log });
+  const site = flags.notify === undefined ? rig : loadRig(flags.notify);
+  const { shard, log, data: folder, silentAfter: silentAfterS = SILENT_AFTER_S } = flags;
+  const mqtt = brokerOf(flags, rig?.outputs.mqtt ?? site?.outputs.mqtt);
+  const routes: RollCallOptions["routes"] = [];
+  if (site) {
+    for (const route of routesOf(site.outputs))
+      routes.push({ route, courier: await courierFor(route, { ...site.outputs, mqtt }, senderOf(site)) });
+  }
+  const shared = { mqtt, rig: rig?.rig, shard, log };
+  const file = join(folder ?? ".", `${rig?.rig ?? "fleet"}.outbox-${shard?.index ?? 1}.json`);
+  const parts = [
+    new AnalyticsService({ ...shared, kinds: builtInKinds, folder }),
+    new RollCall({ ...shared, routes, silentAfterS, file }),
+  ];
+  return {
+    async stop() {
+      await Promise.all(parts.map((part) => part.stop()));
+    },
+  };
 }

@@ -74,6 +74,7 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
   let test = await RunningTest.open(rig, options);
   /** Set while one test makes way for the next. It never rejects. */
   let changing: Promise<unknown> | undefined;
+  let dashboardUrl: string | undefined;
   const closers: (() => unknown)[] = [];
 
   async function beginNextTest(shelf: string): Promise<void> {
@@ -91,7 +92,7 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
       const mqttPort = before.broker && Number(new URL(before.broker.url).port);
       test = await RunningTest.open(rig, { ...options, mqttPort });
       if (isShelved) carryOver(before.gateway, test.gateway, shelf);
-      await test.start(learned);
+      await test.start(learned, dashboardUrl);
     }
   }
 
@@ -131,9 +132,10 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
   try {
     const dashboard = await startDashboard("rig", rigRoutes(source), access);
     closers.push(dashboard.close, leaveAddress(folder, { url: dashboard.url, token: access.token }));
-    await test.start(series);
+    dashboardUrl = dashboard.url;
+    await test.start(series, dashboardUrl);
     return {
-      dashboardUrl: dashboard.url,
+      dashboardUrl,
       brokerUrl: test.broker?.url,
       get gateway() {
         return test.gateway;

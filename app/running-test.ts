@@ -31,6 +31,8 @@ export class RunningTest {
   broker?: Broker;
   readonly #options: TestOptions;
   readonly #analyst?: LocalAnalytics;
+  readonly #finishers: (() => unknown)[] = [() => this.#analyst?.finish()];
+  readonly #closers: (() => unknown)[] = [];
   #stopped?: Promise<void>;
 
   static async open(rig: Rig, options: TestOptions): Promise<RunningTest> {
@@ -50,10 +52,17 @@ export class RunningTest {
     this.#analyst = analytics ? new LocalAnalytics(gateway, kinds) : undefined;
   }
 
-  async start(series: Specimen[] | undefined): Promise<void> {
+  async start(series: Specimen[] | undefined, dashboardUrl?: string): Promise<void> {
     const { gateway } = this;
     const { log = silent, mqttPort = MQTT_PORT } = this.#options;
-    this.broker = await connectOutputs(gateway, { mqttPort, analyticsApart: !this.#analyst, log });
+    this.broker = await connectOutputs(gateway, {
+      mqttPort,
+      analyticsApart: !this.#analyst,
+      dashboardUrl,
+      beforeStop: (finish) => this.#finishers.push(finish),
+      afterStop: (close) => this.#closers.push(close),
+      log,
+    });
     if (series && !isDeepStrictEqual(series, gateway.store.recording.events("series").at(-1)?.specimens)) {
       gateway.logEvent({ type: "series", timeUs: gateway.clock.nowUs(), specimens: series });
     }
@@ -68,10 +77,12 @@ export class RunningTest {
   async #close(): Promise<void> {
     try {
       this.chronicler.close();
-      await this.gateway.stop(async () => this.#analyst?.finish());
+      await this.gateway.stop(async () => {
+        for (const finish of this.#finishers) await finish();
+      });
       this.#analyst?.saveSnapshot();
     } finally {
-      await this.broker?.close();
+      for (const close of this.#closers) await close();
     }
   }
 }

@@ -4,6 +4,7 @@ import type { Entry, RawEntry } from "../core/entry.ts";
 import { InputError } from "../core/errors.ts";
 import { formatTime, type TimeKind } from "../core/format.ts";
 import { type Log, silent } from "../core/log.ts";
+import { retentionNotes } from "../core/recording/pruned.ts";
 import { isRecording, Recording } from "../core/recording/recording.ts";
 import { type RecordedRig, recordedRig } from "../core/rig/schema.ts";
 import { entriesOf } from "../formats/import/entries.ts";
@@ -107,10 +108,12 @@ function recordingSource(path: string, { rig: file, progress }: SourceOptions): 
     name: recorded.rig,
     rig: corrected ?? recorded,
     timeKind: "utc",
-    notes:
-      missing > 0
+    notes: [
+      ...(missing > 0
         ? [`${path}: ${missing} earlier file(s) of this test are not here, so counts leave them out.`]
-        : [],
+        : []),
+      ...retentionNotes(recording),
+    ],
     recording,
     rawEntries,
     entries: () => calibrated(rawEntries(), corrected),

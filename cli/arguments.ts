@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { conversion } from "../core/units.ts";
 
 /** A parser for an option's value, which refuses what is not a number from `least` to `most`. */
 export const numberFrom =
@@ -22,6 +23,14 @@ export const portNumber = wholeNumberFrom(0, 65_535);
 
 export const speed = (text: string): number =>
   text === "max" ? Number.POSITIVE_INFINITY : numberFrom(0.001)(text);
+
+/** Such as "8 h". The unit is needed, since nobody would guess seconds. */
+export function seconds(text: string): number {
+  const [, digits, unit = ""] = /^\s*(\d+\.?\d*)\s*(\S+)\s*$/.exec(text) ?? [];
+  const value = Number(digits) * (conversion(unit, "s")?.scale ?? Number.NaN);
+  if (value > 0 && value < 1e9) return value;
+  throw new InvalidArgumentError('Give a time with its unit, such as "90 s", "8 h" or "3 days".');
+}
 
 export const withDataFolder = (command: Command, description = "the recording's folder"): Command =>
   command.option("--data <folder>", description, "creak-data");

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { alertActionSchema, conditionSchema } from "./alerts/condition.ts";
+import { alertActionSchema, conditionSchema, noticeSchema } from "./alerts/condition.ts";
 import { recordedRigSchema } from "./rig/schema.ts";
 import { sensorSchema } from "./rig/sensor.ts";
 import { specimenSchema } from "./series.ts";
@@ -53,6 +53,14 @@ export const eventSchema = z.discriminatedUnion("type", [
   /** An alert's condition came or went, in the gateway or in analytics. The fold does not read these. */
   event("alert", { condition: conditionSchema }),
   event("alert-action", alertActionSchema.shape),
+  event("notice", noticeSchema.shape),
+  /** A thin output is owed a digest of these entries, and of each device's scans within its span. */
+  event("digest", {
+    output: text,
+    fromEntry: z.number(),
+    toEntry: z.number(),
+    spans: z.record(text, z.tuple([z.number(), z.number()])),
+  }),
   event("trip", { output: text, tripped: z.boolean(), cause: text }),
 ]);
 

@@ -37,6 +37,8 @@ export interface OutputStatus {
   /** Since when, and why, it has not been reached. */
   fault?: { sinceUs: number; cause: string };
   bytesSent: number;
+  /** Payload at the pace of this run, once something has been sent. */
+  bytesPerMonth?: number;
 }
 
 /** How a gateway stands. It is the retained `state` on MQTT, and the dashboard's `/api/status`. */

@@ -4,9 +4,24 @@ import { idleLimit, limitKind, limitWatcher } from "../core/alerts/limit.ts";
 import type { Block } from "../core/block.ts";
 import type { RigEvent } from "../core/events.ts";
 import type { Trip } from "../core/rig/device.ts";
-import type { Rig } from "../core/rig/schema.ts";
+import type { RecordedRig, Rig } from "../core/rig/schema.ts";
 import type { Status } from "../core/status.ts";
 import type { Checkpoint } from "./checkpoint.ts";
+
+type Rule = RecordedRig["alerts"][number];
+
+/** A rule that watches several things names each alert `rule:thing`. */
+const ruleOf = ({ alerts }: RecordedRig, alertId: string): Rule | undefined =>
+  alerts.find(({ id }) => id === alertId.split(":")[0]);
+
+const hasAlarmBound = ({ alarmAbove, alarmBelow }: Rule): boolean => (alarmAbove ?? alarmBelow) !== undefined;
+
+/** The kind of rule, or the device or channel, that an alert comes from. */
+function ownerOf(rig: RecordedRig, alertId: string): string | undefined {
+  const [, kind, name] = /^system:(device|sensor):(.*)$/.exec(alertId) ?? [];
+  if (!kind) return ruleOf(rig, alertId)?.rule;
+  return (kind === "device" ? rig.devices : rig.channels).find(({ id }) => id === name)?.id;
+}
 
 export interface AlarmsOutlet {
   event(event: RigEvent): void;
@@ -33,7 +48,9 @@ export class Alarms {
         >[0];
         const watch = limitWatcher(settings, rig);
         const limit = idleLimit();
-        limit.gate.active = alertOn(state.alerts, rule.id)?.active ?? false;
+        limit.gates.first.active = this.isActive(rule.id);
+        limit.gates.alarm.active =
+          this.isActive(rule.id) && hasAlarmBound(rule) && alertOn(state.alerts, rule.id)?.level === "alarm";
         return ({ channels, timeUs }) => {
           const column = channels[settings.channel];
           if (column) watch(limit, column.values, timeUs, (condition, atUs) => this.report(condition, atUs));
@@ -47,6 +64,10 @@ export class Alarms {
 
   get hasLimits(): boolean {
     return this.#limits.length > 0;
+  }
+
+  isActive(id: string): boolean {
+    return alertOn(this.board, id)?.active ?? false;
   }
 
   watch(block: Block): void {
@@ -64,7 +85,7 @@ export class Alarms {
       return;
     }
     const trip =
-      condition.active && alert?.shelvedUntilUs === undefined ? this.#tripOf(condition.id) : undefined;
+      condition.active && alert?.shelvedUntilUs === undefined ? this.#tripOf(condition) : undefined;
     if (trip) this.setTrip(trip, true, { timeUs, cause: condition.message });
     this.apply({ type: "alert", timeUs, condition });
   }
@@ -74,7 +95,7 @@ export class Alarms {
     this.#outlet.event(event);
     const alert = event.type === "alert-action" ? alertOn(this.board, event.alert) : undefined;
     const trip =
-      alert?.active && event.type === "alert-action" && event.action === "unshelve" && this.#tripOf(alert.id);
+      alert?.active && event.type === "alert-action" && event.action === "unshelve" && this.#tripOf(alert);
     if (trip) this.setTrip(trip, true, { timeUs: event.timeUs, cause: alert.message });
   }
 
@@ -103,7 +124,7 @@ export class Alarms {
     const alerts = Object.values(this.board).filter(
       (alert) => alert.active && alert.shelvedUntilUs === undefined,
     );
-    return alerts.filter(({ id }) => this.#tripOf(id) === trip).map(({ id }) => id);
+    return alerts.filter((alert) => this.#tripOf(alert) === trip).map(({ id }) => id);
   }
 
   /** Ends the shelving that has run out. */
@@ -114,6 +135,18 @@ export class Alarms {
     }
   }
 
+  /** Takes off the board what only the rig as it stood `before` could have cleared. */
+  withdrawOrphans(before: RecordedRig, timeUs: number): void {
+    const message = "It was taken out of the rig file";
+    for (const { id, level, category } of Object.values(this.board)) {
+      const [was, is] = [before, this.#rig].map((rig) => ownerOf(rig, id));
+      if (was === undefined || was === is) continue;
+      this.report({ id, active: false, level, category, message }, timeUs);
+      if (alertOn(this.board, id))
+        this.apply({ type: "alert-action", timeUs, alert: id, action: "reset", note: message });
+    }
+  }
+
   status(): Pick<Status, "alerts" | "trips"> {
     return {
       alerts: Object.values(this.board).map((alert) => ({ ...alert, state: stateOf(alert) })),
@@ -121,9 +154,10 @@ export class Alarms {
     };
   }
 
-  /** A rule that watches several things names each alert `rule:thing`. */
-  #tripOf(alertId: string): Trip | undefined {
-    const rule = this.#rig.alerts.find(({ id }) => id === alertId.split(":")[0]);
+  /** A rule with two levels trips at the second. */
+  #tripOf(alert: Condition): Trip | undefined {
+    const rule = ruleOf(this.#rig, alert.id);
+    if (rule && hasAlarmBound(rule) && alert.level !== "alarm") return undefined;
     return this.#rig.trips.find(({ id }) => id === rule?.trip);
   }
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { conditionSchema } from "../core/alerts/condition.ts";
+import { alertSchema } from "../core/alerts/condition.ts";
+import { routeMemorySchema } from "../core/alerts/dispatch.ts";
 
 const tallySchema = z.object({
   scans: z.number(),
@@ -7,15 +8,6 @@ const tallySchema = z.object({
   gaps: z.number(),
   rejected: z.record(z.string(), z.number()),
   bookmark: z.object({ offset: z.number(), tail: z.string() }).optional(),
-});
-
-const alertSchema = conditionSchema.extend({
-  raisedUs: z.number(),
-  changedUs: z.number(),
-  acknowledged: z
-    .object({ timeUs: z.number(), by: z.string().optional(), note: z.string().optional() })
-    .optional(),
-  shelvedUntilUs: z.number().optional(),
 });
 
 /** What the gateway goes on from. It is stored with every commit, so it always matches the log. */
@@ -28,6 +20,8 @@ export const checkpointSchema = z.object({
   owed: z.record(z.string(), z.array(z.tuple([z.number(), z.number()]))).default(() => ({})),
   analysedEntry: z.number().default(0),
   alerts: z.record(z.string(), alertSchema).default(() => ({})),
+  /** What each route has been told. */
+  routes: z.record(z.string(), routeMemorySchema).default(() => ({})),
   tripped: z.array(z.string()).default(() => []),
 });
 

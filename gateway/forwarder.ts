@@ -5,6 +5,7 @@ import type { OutputStatus } from "../core/status.ts";
 import type { Journal } from "./journal.ts";
 import { countOwed, OPEN_END, type Range, without } from "./ranges.ts";
 
+const MONTH_MS = 30 * 86_400_000;
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 5000;
 /** A link that cannot keep up would split the backlog without end. Past this it is sent in order. */
@@ -25,7 +26,9 @@ export class Forwarder {
   readonly #options: ForwarderOptions;
   readonly #inFlight = new Map<Range, { backlog: boolean }>();
   #fault?: OutputStatus["fault"];
+  readonly #startedMs = performance.now();
   #bytesSent = 0;
+  #bytesPerMonth?: number;
   #retryMs = FIRST_RETRY_MS;
   #notBeforeMs = 0;
   #lastLiveMs = 0;
@@ -44,7 +47,13 @@ export class Forwarder {
 
   status(): OutputStatus {
     const backlog = countOwed(this.owed, this.#options.journal.lastEntry);
-    return { id: this.sink.id, backlog, fault: this.#fault, bytesSent: this.#bytesSent };
+    return {
+      id: this.sink.id,
+      backlog,
+      fault: this.#fault,
+      bytesSent: this.#bytesSent,
+      bytesPerMonth: this.#bytesPerMonth,
+    };
   }
 
   /** Sends what the window has room for. */
@@ -116,6 +125,10 @@ export class Forwarder {
     try {
       const bytes = await this.sink.send(entries, { test: journal.test, backlog });
       this.#bytesSent += bytes;
+      if (bytes > 0)
+        this.#bytesPerMonth = Math.round(
+          (this.#bytesSent * MONTH_MS) / (performance.now() - this.#startedMs),
+        );
       this.owed = without(this.owed, range);
       if (this.#fault) log(`${this.sink.id}: working again`);
       this.#fault = undefined;

@@ -20,9 +20,11 @@ import { Committer } from "./committer.ts";
 import { Devices } from "./devices.ts";
 import { diskStatus } from "./disk.ts";
 import { Forwarder } from "./forwarder.ts";
+import { Health } from "./health.ts";
 import { Journal } from "./journal.ts";
 import { markOf } from "./marks.ts";
 import { narrate } from "./narrate.ts";
+import { Notifier } from "./notifier.ts";
 import type { OpenPort } from "./ports/port.ts";
 import { RecentScans } from "./recent.ts";
 import { Store } from "./store.ts";
@@ -45,11 +47,13 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
   readonly store: Store;
   readonly journal: Journal;
   readonly alarms: Alarms;
+  readonly health: Health;
   readonly devices: Devices;
   readonly clock: GatewayClock;
   readonly #log: Log;
   readonly #checkpoint: Checkpoint;
   readonly #committer: Committer;
+  readonly #notifier: Notifier;
   readonly #forwarders: Forwarder[] = [];
   readonly #recent = new RecentScans();
   readonly #answers = new Map<string, RigEvent>();
@@ -80,10 +84,16 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
         this.alarms.setTrip(trip, true, { timeUs: this.clock.nowUs(), cause });
     };
     const outlet = { event, tripped, scans: (read: RawBlock): void => this.#takeScans(read) };
+    this.#notifier = new Notifier(rig, this.#checkpoint, (notice) => event({ type: "notice", ...notice }));
     this.alarms = new Alarms(rig, this.#checkpoint, {
-      event,
+      event: (logged) => {
+        event(logged);
+        this.#notifier.update(this.clock.nowUs(), logged.type === "alert" ? logged.condition : undefined);
+      },
       trip: (trip, on) => this.devices.trip(trip, on),
     });
+    this.health = new Health(rig, this.alarms);
+    this.journal.on("unreadable", (cause) => this.health.mishap("unreadable", cause, this.clock.nowUs()));
     this.devices = new Devices(rig, this.#checkpoint, outlet, {
       drivers,
       openPort,
@@ -105,8 +115,10 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
 
   async start(): Promise<void> {
     const rig = recordedRig(this.rig);
-    if (!isDeepStrictEqual(rig, this.store.recording.rig())) {
+    const before = this.store.recording.rig();
+    if (!isDeepStrictEqual(rig, before)) {
       this.logEvent({ type: "rig", timeUs: this.clock.nowUs(), rig });
+      this.alarms.withdrawOrphans(before, this.clock.nowUs());
     }
     this.#checkpoint.stopped = false;
     await this.devices.start();
@@ -179,6 +191,7 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
     await this.devices.stop();
     await this.#committer.now();
     await finishAnalysis?.();
+    this.#notifier.flush(this.clock.nowUs());
     await this.#committer.now();
     const isBusy = (): boolean => this.#forwarders.filter((forwarder) => forwarder.drain()).length > 0;
     for (const endMs = performance.now() + DRAIN_MS; isBusy() && performance.now() < endMs; ) await sleep(10);
@@ -207,12 +220,15 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
     const nowUs = this.clock.nowUs();
     this.devices.tick(nowUs);
     this.alarms.tick(nowUs);
+    const status = this.status();
+    this.health.tick(status, this.clock.aheadUs);
+    this.#notifier.tick(status);
     for (const forwarder of this.#forwarders) forwarder.pump();
     const { owed, analysedEntry } = this.store.checkpoint;
     const moved = this.#forwarders.some(({ sink, owed: now }) => !isDeepStrictEqual(now, owed[sink.id]));
     if (moved || this.journal.hasNews || analysedEntry !== this.#checkpoint.analysedEntry)
       this.#committer.soon();
-    this.emit("status", this.status());
+    this.emit("status", { ...status, ...this.alarms.status() });
   }
 
   async #commit(): Promise<boolean> {

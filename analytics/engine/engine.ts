@@ -6,6 +6,7 @@ import type { RecordedRig } from "../../core/rig/schema.ts";
 import { alignDelays } from "./delays.ts";
 import { frameOf, type MergeState, release, startMerge } from "./merge.ts";
 import { leadDevice } from "./roles.ts";
+import { noteAlert, type Standing, withdrawOrphans } from "./standing.ts";
 import type { Emit, Frame, Step } from "./step.ts";
 import { type AnalyticsKinds, stepsFor } from "./steps.ts";
 
@@ -19,6 +20,7 @@ export interface EngineState {
   merge: MergeState;
   /** Each step's state, by its id and settings. */
   steps: Record<string, unknown>;
+  standing: Standing;
 }
 
 export interface EngineOptions extends AnalyticsKinds {
@@ -32,12 +34,19 @@ const keyOf = ({ id, settings }: Step): string => `${id} ${JSON.stringify(settin
 export class Engine {
   readonly state: EngineState;
   readonly #options: EngineOptions;
-  #running: { step: Step; state: unknown }[] = [];
+  #running: { step: Step; key: string; state: unknown }[] = [];
   #lead = "";
 
   constructor(options: EngineOptions, state?: EngineState) {
     this.#options = options;
-    this.state = state ?? { scans: 0, asOfUs: null, lastScanUs: {}, merge: startMerge(), steps: {} };
+    this.state = state ?? {
+      scans: 0,
+      asOfUs: null,
+      lastScanUs: {},
+      merge: startMerge(),
+      steps: {},
+      standing: new Map(),
+    };
     if (this.state.rig) this.#configure(this.state.rig);
   }
 
@@ -65,10 +74,14 @@ export class Engine {
   #configure(rig: RecordedRig): void {
     const earlier = this.state.steps;
     const steps = stepsFor(rig, this.#options, this.#options.withLimits ?? false);
-    this.#running = steps.map((step) => ({ step, state: earlier[keyOf(step)] ?? step.start() }));
+    this.#running = steps.map((step) => ({
+      step,
+      key: keyOf(step),
+      state: earlier[keyOf(step)] ?? step.start(),
+    }));
     this.#lead = leadDevice(rig) ?? "";
     this.state.rig = rig;
-    this.state.steps = Object.fromEntries(this.#running.map(({ step, state }) => [keyOf(step), state]));
+    this.state.steps = Object.fromEntries(this.#running.map(({ key, state }) => [key, state]));
   }
 
   #block(received: Block): Finding[] {
@@ -103,7 +116,8 @@ export class Engine {
       case "test-ended": {
         const before = this.#release(Number.POSITIVE_INFINITY);
         if (event.type === "rig") this.#configure(event.rig);
-        return [...before, ...this.#pass(event)];
+        const withdrawn = withdrawOrphans(this.state.standing, this.state.steps, event.timeUs);
+        return [...before, ...withdrawn, ...this.#pass(event)];
       }
       default:
         return this.#pass(event);
@@ -116,10 +130,17 @@ export class Engine {
     return release(merge, rig, this.#lead, markUs).flatMap((frame) => this.#frame(frame));
   }
 
+  #emitter(key: string, into: Finding[]): Emit {
+    return (finding) => {
+      noteAlert(this.state.standing, key, finding);
+      into.push(finding);
+    };
+  }
+
   #pass(event: RigEvent): Finding[] {
     const findings: Finding[] = [];
-    const emit: Emit = (finding) => findings.push(finding);
-    for (const { step, state } of this.#running) {
+    for (const { step, key, state } of this.#running) {
+      const emit = this.#emitter(key, findings);
       const earlier = findings.slice();
       step.event?.(state, event, emit);
       for (const finding of earlier) step.finding?.(state, finding, emit);
@@ -132,11 +153,11 @@ export class Engine {
     this.state.scans += rows;
     this.state.asOfUs = Math.max(this.state.asOfUs ?? Number.NEGATIVE_INFINITY, lastTimeUs(frame));
     let findings: Finding[] = [];
-    const emit: Emit = (finding) => findings.push(finding);
-    for (const { step, state } of this.#running) {
+    for (const { step, key, state } of this.#running) {
       if (!step.scans && !step.finding) continue;
       const earlier = findings;
       findings = [];
+      const emit = this.#emitter(key, findings);
       let row = 0;
       for (const finding of earlier) {
         const upTo = step.scans ? countUpTo(frame.timeUs, finding.timeUs, row) : row;

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { alerts } from "./alerts.ts";
 import { analyze } from "./analyze.ts";
 import { calibrate, reading, zero } from "./channels.ts";
 import { cycles, evaluate, rainflow } from "./evaluate.ts";
@@ -16,7 +17,7 @@ import { verify } from "./verify.ts";
 export type Register = (program: Command) => void;
 
 export const commandGroups: [heading: string, commands: Register[]][] = [
-  ["Run a rig:", [demo, run, gateway, analytics, simulate]],
+  ["Run a rig:", [demo, run, gateway, analytics, alerts, simulate]],
 
   ["Set up:", [ports, probe, init, firmware, check, zero, calibrate, reading, schema, emulate]],
 

@@ -2,7 +2,14 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { AnalyticsFlags } from "../../app/analytics.ts";
 import type { DemoOptions } from "../../app/demo.ts";
 import type { RunningRig, RunOptions } from "../../app/run.ts";
-import { portNumber, speed, wholeNumberFrom, withBrokerFlags, withDataFolder } from "../arguments.ts";
+import {
+  portNumber,
+  seconds,
+  speed,
+  wholeNumberFrom,
+  withBrokerFlags,
+  withDataFolder,
+} from "../arguments.ts";
 import { log } from "../output.ts";
 import { aborted, interruption } from "../signals.ts";
 import type { Register } from "./groups.ts";
@@ -56,9 +63,14 @@ export const analytics: Register = (program) =>
     .description("Analyse the rigs on a broker, from any machine")
     .argument("[rig]", "a rig file, to follow only that rig on its broker")
     .option("--shard <k/n>", "take the k-th of n shares of the rigs", shard)
+    .option(
+      "--notify <file>",
+      "a rig file whose routes are told of a silent gateway (default: the rig's own)",
+    )
+    .option("--silent-after <time>", 'how long a gateway may be silent (default: "60 s")', seconds)
     .action(async (file: string | undefined, flags: AnalyticsFlags) => {
       const signal = interruption();
-      const service = (await import("../../app/analytics.ts")).runAnalytics(file, { ...flags, log });
+      const service = await (await import("../../app/analytics.ts")).runAnalytics(file, { ...flags, log });
       await aborted(signal);
       await service.stop();
     });

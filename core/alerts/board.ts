@@ -1,14 +1,8 @@
+import type { z } from "zod";
 import type { EventOf } from "../events.ts";
-import { type Condition, LEVELS } from "./condition.ts";
+import { type alertSchema, rankOf } from "./condition.ts";
 
-/** One occurrence of an alert, from being raised until it is back to normal. */
-export interface Alert extends Condition {
-  raisedUs: number;
-  /** When the condition last came, changed or went. */
-  changedUs: number;
-  acknowledged?: { timeUs: number; by?: string; note?: string };
-  shelvedUntilUs?: number;
-}
+export type Alert = z.infer<typeof alertSchema>;
 
 /** The alerts that are not normal, by id. */
 export type Board = Record<string, Alert>;
@@ -29,7 +23,7 @@ function onCondition(alert: Alert | undefined, { condition, timeUs }: EventOf<"a
   if (!alert) return { ...condition, raisedUs: timeUs, changedUs: timeUs };
   const { raisedUs, acknowledged, shelvedUntilUs } = alert;
   // What was acknowledged was the alert as it then stood. A return or a worse level needs a new look.
-  const stillSeen = alert.active && LEVELS.indexOf(condition.level) <= LEVELS.indexOf(alert.level);
+  const stillSeen = alert.active && rankOf(condition) <= rankOf(alert);
   return {
     ...condition,
     raisedUs,

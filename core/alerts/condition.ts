@@ -21,6 +21,8 @@ export const conditionSchema = z.object({
   unit: text.optional(),
   /** What to do about it. */
   advice: text.optional(),
+  /** How far back a plot must reach to show it, where that is more than minutes. */
+  contextUs: z.number().optional(),
   /** Stays raised after the condition has gone, until someone resets it. */
   latch: z.boolean().optional(),
 });
@@ -34,3 +36,28 @@ export const alertActionSchema = z.object({
   /** For `shelve`. */
   untilUs: z.number().optional(),
 });
+
+/** One occurrence of an alert, from being raised until it is back to normal. */
+export const alertSchema = conditionSchema.extend({
+  raisedUs: z.number(),
+  /** When the condition last came, changed or went. */
+  changedUs: z.number(),
+  acknowledged: z
+    .object({ timeUs: z.number(), by: z.string().optional(), note: z.string().optional() })
+    .optional(),
+  shelvedUntilUs: z.number().optional(),
+});
+
+export const rankOf = ({ level }: Pick<Condition, "level">): number => LEVELS.indexOf(level);
+
+/** One message to one route. Once it is logged it is in the outbox. */
+export const noticeSchema = z.object({
+  route: text,
+  kind: z.enum(["raised", "cleared", "escalated", "reminder", "daily", "test"]),
+  /** The worst first. */
+  alerts: z.array(alertSchema),
+  /** How the monitoring itself stands, in a daily notice. */
+  lines: z.array(text).optional(),
+});
+
+export type Notice = z.infer<typeof noticeSchema> & { timeUs: number };

@@ -26,7 +26,19 @@ export interface ResidualFinding {
   settled: boolean;
 }
 
-export type RulesFinding = FrequencyFinding | ResidualFinding;
+/** One channel over a span, for an output on a thin link. The figures are null with no good value. */
+export interface SummaryFinding {
+  type: "summary";
+  timeUs: number;
+  fromUs: number;
+  channel: string;
+  scans: number;
+  min: number | null;
+  max: number | null;
+  mean: number | null;
+}
+
+export type RulesFinding = FrequencyFinding | ResidualFinding | SummaryFinding;
 
 /** The latest of each rule. */
 export interface RulesSummary {

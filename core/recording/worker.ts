@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { parentPort } from "node:worker_threads";
 import { codeOf, messageOf } from "../errors.ts";
+import { pruneSegment } from "./prune.ts";
 import { createSegment, SegmentWriter } from "./writer.ts";
 import type { WriterReply, WriterRequest } from "./writer-thread.ts";
 
@@ -21,6 +22,8 @@ function handle(request: WriterRequest): number {
   if (open?.path !== path) close();
   if (request.do === "create") {
     createSegment(path, request.header, request.commit);
+  } else if (request.do === "prune") {
+    pruneSegment(path, request.keep);
   } else {
     open ??= { path, writer: new SegmentWriter(path) };
     open.writer.commit(request.commit);

@@ -2,11 +2,13 @@ import { once } from "node:events";
 import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
 import type { SegmentHeader } from "./format.ts";
+import type { Span } from "./history.ts";
 import type { Commit } from "./writer.ts";
 
 export type WriterRequest =
   | { do: "create"; path: string; header: SegmentHeader; commit: Commit }
   | { do: "append"; path: string; commit: Commit }
+  | { do: "prune"; path: string; keep: Span[] }
   | { do: "close" };
 
 export type WriterReply = { fileBytes: number } | { error: string; code?: string };

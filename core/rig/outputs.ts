@@ -1,14 +1,13 @@
 import { z } from "zod";
+import { measure } from "../quantities.ts";
+import { heartbeatSchema, routeSchema, smtpSchema, webhookSchema } from "./notify.ts";
+import { type Secret, secretSchema } from "./secret.ts";
 
-/** Where a secret is kept. The rig file names the place, so the file itself can be shared. */
-export const secretSchema = z.union(
-  [z.strictObject({ env: z.string() }), z.strictObject({ file: z.string() })],
-  {
-    error: "Secrets do not belong in the rig file. Write { env: NAME } or { file: PATH }",
-  },
-);
+export { type Secret, secretSchema };
 
-export type Secret = z.infer<typeof secretSchema>;
+const thin = measure("s", z.number().min(1).max(86_400))
+  .optional()
+  .describe("Send only summaries and findings, this often");
 
 const url = (protocol: RegExp, example: string) =>
   z.url({ protocol, error: `needs a URL such as "${example}"` });
@@ -21,6 +20,7 @@ export const mqttOutputSchema = z.strictObject({
   ca: z.string().optional(),
   cert: z.string().optional(),
   key: z.string().optional(),
+  thin,
 });
 
 export const influxOutputSchema = z.strictObject({
@@ -35,13 +35,29 @@ export const influxOutputSchema = z.strictObject({
   username: z.string().optional(),
   password: secretSchema.optional(),
   token: secretSchema.optional(),
+  thin,
 });
 
-export const outputsSchema = z.strictObject({
-  mqtt: mqttOutputSchema.optional(),
-  influx: influxOutputSchema.optional(),
-  webhook: z.strictObject({ url: url(/^https?$/, "http://127.0.0.1:9000/hook") }).optional(),
-});
+export const outputsSchema = z
+  .strictObject({
+    mqtt: mqttOutputSchema.optional(),
+    influx: influxOutputSchema.optional(),
+    webhook: webhookSchema.optional(),
+    notify: z.array(routeSchema).max(50).optional(),
+    smtp: smtpSchema.optional(),
+    heartbeat: heartbeatSchema.optional(),
+  })
+  .superRefine(({ webhook, notify = [], smtp }, context) => {
+    const taken = new Set(webhook ? ["webhook"] : []);
+    for (const [index, { id, mail }] of notify.entries()) {
+      const complain = (key: string, message: string) =>
+        context.addIssue({ code: "custom", path: ["notify", index, key], message });
+      if (taken.has(id)) complain("id", `"${id}" is already the id of a route. Give each its own id`);
+      if (mail && !smtp) complain("mail", 'Mail needs a server. Add "smtp" under "outputs"');
+      taken.add(id);
+    }
+  });
 
+export type Outputs = z.infer<typeof outputsSchema>;
 export type MqttOutput = z.infer<typeof mqttOutputSchema>;
 export type InfluxOutput = z.infer<typeof influxOutputSchema>;

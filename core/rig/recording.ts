@@ -5,6 +5,10 @@ export const recordingSchema = z.strictObject({
   /** A new file starts at this size or age, whichever comes first. The files still read as one test. */
   fileSizeMiB: z.number().positive().default(1024),
   fileAge: positiveMeasure("days").default(30),
+  /** Raw scans older than this are deleted. Without it, nothing ever is. */
+  keepRaw: positiveMeasure("days").optional(),
+  /** Scans this near to an alert or a trip are never deleted. */
+  keepAroundAlerts: positiveMeasure("days").default(1),
 });
 
 export type RecordingSettings = z.infer<typeof recordingSchema>;

@@ -11,6 +11,8 @@ import { originOf, readFile, reveal } from "../secrets.ts";
 
 const KEEPALIVE_S = 10;
 const RECONNECT_MS = 1000;
+// On a metered link, pings at the usual pace would cost more than the data.
+const [THIN_KEEPALIVE_S, THIN_RECONNECT_MS] = [240, 30_000];
 const CLOSE_MS = 1000;
 const LOG_EVERY_MS = 60_000;
 
@@ -41,14 +43,14 @@ export class MqttConnection extends EventEmitter<{ connected: [] }> {
 
   constructor(options: ConnectionOptions) {
     super();
-    const { url, username, password, ca, cert, key } = options.settings;
+    const { url, username, password, ca, cert, key, thin } = options.settings;
     this.address = originOf(url);
     this.#options = options;
     this.#subscriptions = new Set(options.subscriptions);
     this.#client = mqtt.connect(url, {
       clientId: `creak-${randomUUID().slice(-12)}`,
-      keepalive: KEEPALIVE_S,
-      reconnectPeriod: RECONNECT_MS,
+      keepalive: thin ? THIN_KEEPALIVE_S : KEEPALIVE_S,
+      reconnectPeriod: thin ? Math.min(THIN_RECONNECT_MS, thin * 1000) : RECONNECT_MS,
       connectTimeout: KEEPALIVE_S * 1000,
       reconnectOnConnackError: true,
       resubscribe: false,

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Analysis } from "../../core/analysis.ts";
 import { type Command, commandSchema } from "../../core/commands.ts";
+import type { Digest } from "../../core/digest.ts";
 import type { Entry, Page } from "../../core/entry.ts";
 import { messageOf } from "../../core/errors.ts";
 import type { Log } from "../../core/log.ts";
@@ -44,20 +45,28 @@ export class GatewayLink implements Sink {
   readonly #retained = new Map<string, string>();
   #status: Status;
   #pulls = 0;
+  /** On a thin link, the seconds between states. */
+  readonly #thinS?: number;
+  #stateUs = 0;
+  /** Bytes of retained messages, which are counted with the next send. */
+  #uncounted = 0;
 
   constructor(settings: MqttOutput, gateway: GatewaySide, log: Log) {
     const { rig, simulated } = gateway.rig;
     this.#gateway = gateway;
     this.#rig = rig;
     this.#log = log;
+    this.#thinS = settings.thin;
     this.#status = gateway.status();
     this.#envelope = { test: this.#status.test, ...(simulated && { simulated }) };
     this.#connection = new MqttConnection({
       settings,
       log,
-      subscriptions: ["pull", "command", ...(gateway.takeAnalysis ? ["analysis"] : [])].map((kind) =>
-        topic(rig, kind),
-      ),
+      subscriptions: [
+        ...(settings.thin ? [] : ["pull"]),
+        "command",
+        ...(gateway.takeAnalysis ? ["analysis"] : []),
+      ].map((kind) => topic(rig, kind)),
       will: { topic: topic(rig, "state"), payload: encodeMessage({ online: false, rig, simulated }) },
       onMessage: (name, payload, retained) => {
         // A retained command would be carried out again at every start.
@@ -66,6 +75,7 @@ export class GatewayLink implements Sink {
     });
     this.#connection.on("connected", () => {
       // The broker may have come back empty.
+      this.#stateUs = 0;
       for (const name of this.#retained.keys()) this.#retained.set(name, "unknown");
       this.#retain(topic(rig, "rig"), encodeMessage(gateway.rig));
       this.announce(gateway.status());
@@ -83,7 +93,13 @@ export class GatewayLink implements Sink {
       await this.#connection.publish(entryTopic(this.#rig, entry, backlog), payload);
       return payload.length;
     });
-    return (await Promise.all(sizes)).reduce((sum, size) => sum + size, 0);
+    return (await Promise.all(sizes)).reduce((sum, size) => sum + size, 0) + this.#takeUncounted();
+  }
+
+  async sendDigest(digest: Digest): Promise<number> {
+    const payload = encodeMessage({ ...this.#envelope, ...digest });
+    await this.#connection.publish(topic(this.#rig, "digest"), payload);
+    return Buffer.byteLength(payload) + this.#takeUncounted();
   }
 
   /** Brings the retained topics up to date. */
@@ -92,8 +108,12 @@ export class GatewayLink implements Sink {
     this.#pulls = 0;
     if (!this.#connection.connected) return;
     const { summary, ...state } = status;
-    this.#retain(topic(this.#rig, "state"), encodeMessage({ online, ...state }));
-    if (summary) this.#retain(topic(this.#rig, "summary"), encodeMessage(summary));
+    const thin = this.#thinS;
+    if (!thin || !online || status.timeUs - this.#stateUs >= thin * 1e6) {
+      this.#stateUs = status.timeUs;
+      this.#retain(topic(this.#rig, "state"), encodeMessage({ online, thin, ...state }));
+      if (summary) this.#retain(topic(this.#rig, "summary"), encodeMessage(summary));
+    }
     const alerts = new Map(status.alerts.map((alert) => [alertTopic(this.#rig, alert.id), alert]));
     for (const [name, alert] of alerts) this.#retain(name, encodeMessage({ ...this.#envelope, ...alert }));
     for (const name of this.#retained.keys()) {
@@ -112,7 +132,14 @@ export class GatewayLink implements Sink {
   #retain(name: string, payload: string): void {
     if (this.#retained.get(name) === payload) return;
     this.#retained.set(name, payload);
+    this.#uncounted += Buffer.byteLength(payload);
     this.#connection.offer(name, payload, { retain: true });
+  }
+
+  #takeUncounted(): number {
+    const bytes = this.#uncounted;
+    this.#uncounted = 0;
+    return bytes;
   }
 
   #receive(kind: string, message: unknown): void {

@@ -1,0 +1,80 @@
+import type { Notice } from "../../core/alerts/condition.ts";
+import { InputError } from "../../core/errors.ts";
+import type { Route } from "../../core/rig/notify.ts";
+import type { MqttOutput, Outputs } from "../../core/rig/outputs.ts";
+import { RetryLater, type Sink } from "../../core/sink.ts";
+import { MqttConnection } from "../mqtt/connection.ts";
+import { encodeMessage } from "../mqtt/encode.ts";
+import { topic } from "../mqtt/topics.ts";
+import { type Courier, Refusal } from "./courier.ts";
+import { noticeContent } from "./shapes.ts";
+import { webhookCourier } from "./webhook.ts";
+import type { Sender } from "./words.ts";
+
+/** A peer that says no is asked ever more rarely, or it may lock the account. */
+const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [1000, 300_000];
+/** A notice that is itself refused this often gives way to the ones behind it. */
+const MOST_REFUSALS = 5;
+
+function mqttCourier(settings: MqttOutput, { id }: Route, sender: Sender): Courier {
+  const connection = new MqttConnection({ settings, subscriptions: [], onMessage() {}, log() {} });
+  const name = topic(sender.rig, "notices", id);
+  return {
+    destination: `${name} on ${connection.address}`,
+    async deliver(notice) {
+      await connection.tried;
+      const payload = encodeMessage(noticeContent(notice, sender));
+      await connection.publish(name, payload);
+      return Buffer.byteLength(payload);
+    },
+    close: () => connection.close(),
+  };
+}
+
+export async function courierFor(route: Route, { smtp, mqtt }: Outputs, sender: Sender): Promise<Courier> {
+  if (route.webhook) return webhookCourier(route.webhook, route, sender);
+  if (route.mail && smtp) return (await import("./mail.ts")).mailCourier(route.mail, smtp, sender);
+  if (route.mqtt && mqtt) return mqttCourier(mqtt, route, sender);
+  throw new InputError("no-server", {
+    cause: `The route "${route.id}" has no server`,
+    fix: `Add "${route.mail ? "smtp" : "mqtt"}" under "outputs"`,
+  });
+}
+
+/** Delivers with the pauses that refusals call for. It throws as long as the notice is to be tried again. */
+export function patiently(
+  courier: Courier,
+  gaveUp: (cause: string) => void,
+): (notice: Notice) => Promise<number> {
+  let refusals = 0;
+  return async (notice) => {
+    let bytes = 0;
+    try {
+      bytes = await courier.deliver(notice);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const pauseMs = Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * 2 ** refusals++);
+      if (!error.ofNotice || refusals < MOST_REFUSALS) throw new RetryLater(error.message, pauseMs);
+      gaveUp(error.message);
+    }
+    refusals = 0;
+    return bytes;
+  };
+}
+
+/** A route as an output of the gateway, whose log is then its outbox. */
+export function routeSink({ id }: Route, courier: Courier, gaveUp: (cause: string) => void): Sink {
+  const deliver = patiently(courier, gaveUp);
+  return {
+    id: id === "webhook" ? id : `notify:${id}`,
+    only: "notice",
+    window: 1,
+    batchValues: 1,
+    lingerMs: 0,
+    send: async ([entry]) =>
+      "event" in entry && entry.event.type === "notice" && entry.event.route === id
+        ? deliver(entry.event)
+        : 0,
+    close: () => courier.close(),
+  };
+}
