@@ -7,6 +7,18 @@ const tallySchema = z.object({
   lastScanUs: z.number().nullable(),
   gaps: z.number(),
   rejected: z.record(z.string(), z.number()),
+  heard: z
+    .object({
+      scans: z.number(),
+      arrivedUs: z.number(),
+      periodUs: z.number().optional(),
+      position: z.object({
+        counter: z.number().optional(),
+        timeUs: z.number().optional(),
+        periodUs: z.number(),
+      }),
+    })
+    .optional(),
   bookmark: z.object({ offset: z.number(), tail: z.string() }).optional(),
 });
 

@@ -19,45 +19,68 @@ const WRAP_STEPS = 1000;
 const stepRound = (from: number, to: number, modulus?: number): number =>
   to >= from || modulus === undefined ? to - from : to - from + modulus;
 
+/** The last counter and clock that a device sent. */
+export interface Position {
+  counter?: number;
+  timeUs?: number;
+  /** Its time between scans by its own clock, or 0. */
+  periodUs: number;
+}
+
 /** Follows a device's counter and clock through wraps and resets. */
 export class Continuity {
   /** The device's clock with its wraps undone. */
   deviceUs = 0;
-  #counter?: number;
-  #timeUs?: number;
-  #periodUs = 0;
+  readonly position: Position;
+
+  /** With where the device stood when the gateway last heard it, a loss is counted across a restart too. */
+  constructor(position: Position = { periodUs: 0 }) {
+    this.position = { ...position };
+  }
 
   /** `awayUs` is how long we heard nothing. After an interruption, the device must show that it kept going. */
-  follow(details: ScanDetails | undefined, awayUs: number, interrupted: boolean): Succession {
-    const [lastCounter, lastTimeUs] = [this.#counter, this.#timeUs];
+  follow(
+    details: ScanDetails | undefined,
+    awayUs: number,
+    interrupted: boolean,
+    usualPeriodUs = Number.POSITIVE_INFINITY,
+  ): Succession {
+    const { position } = this;
+    const lastCounter = position.counter;
+    const lastTimeUs = position.timeUs;
     const counter = details?.counter;
     const timeUs = details?.timeUs;
-    this.#counter = counter;
-    this.#timeUs = timeUs;
+    position.counter = counter;
+    position.timeUs = timeUs;
 
     let elapsedUs: number | undefined;
     if (timeUs !== undefined && lastTimeUs !== undefined) {
       elapsedUs = stepRound(lastTimeUs, timeUs, details?.timeModulusUs);
-      const slackUs = MAX_SKEW_US + 0.03 * awayUs + WRAP_STEPS * this.#periodUs;
+      const slackUs = MAX_SKEW_US + 0.03 * awayUs + WRAP_STEPS * position.periodUs;
       if (timeUs < lastTimeUs && !(elapsedUs >= 0 && elapsedUs <= awayUs + slackUs)) return RESTARTED;
       if (interrupted && elapsedUs < 0.97 * awayUs - MAX_SKEW_US) return RESTARTED;
       this.deviceUs += elapsedUs;
     }
     if (counter === undefined || lastCounter === undefined) {
-      if (elapsedUs && !interrupted) this.#periodUs = elapsedUs;
+      if (elapsedUs && !interrupted) position.periodUs = elapsedUs;
       return UNKNOWN;
     }
 
     const modulus = details?.counterModulus;
     let steps = stepRound(lastCounter, counter, modulus);
-    if (elapsedUs !== undefined && modulus !== undefined && this.#periodUs > 0) {
+    if (elapsedUs !== undefined && modulus !== undefined && position.periodUs > 0) {
       // A short counter may have gone round several times, which only the clock can tell.
-      steps += modulus * Math.max(0, Math.round((elapsedUs / this.#periodUs - steps) / modulus));
+      steps += modulus * Math.max(0, Math.round((elapsedUs / position.periodUs - steps) / modulus));
     }
-    const plausible = elapsedUs !== undefined || steps <= Math.min(WRAP_STEPS, (modulus ?? 0) / 2);
+    const dueSteps = awayUs / usualPeriodUs;
+    // With no clock, nothing tells how often the counter went round in a long absence.
+    if (elapsedUs === undefined && interrupted && modulus !== undefined && dueSteps > modulus / 2)
+      return UNKNOWN;
+    const plausible =
+      elapsedUs !== undefined || steps <= Math.min(WRAP_STEPS + 2 * dueSteps, (modulus ?? 0) / 2);
     if (counter < lastCounter && !(steps > 0 && plausible)) return RESTARTED;
     if (steps > 1) return { lost: steps - 1, restarted: false };
-    if (elapsedUs) this.#periodUs = elapsedUs;
+    if (elapsedUs) position.periodUs = elapsedUs;
     return UNBROKEN;
   }
 }

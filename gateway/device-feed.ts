@@ -5,7 +5,7 @@ import type { Device } from "../core/rig/device.ts";
 import type { RecordedRig } from "../core/rig/schema.ts";
 import type { DeviceStatus } from "../core/status.ts";
 import type { ScanDetails, ScanSink } from "../device/driver.ts";
-import { Continuity, type Succession } from "./continuity.ts";
+import { Continuity, type Position, type Succession } from "./continuity.ts";
 import type { Bookmark } from "./ports/port.ts";
 import { QualityWatch } from "./quality.ts";
 import { ScanBuffer } from "./scan-buffer.ts";
@@ -26,6 +26,8 @@ export interface DeviceTally {
   gaps: number;
   rejected: Record<string, number>;
   bookmark?: Bookmark;
+  /** Where the device stood at its scan number `scans`, and its usual time between scans. */
+  heard?: { scans: number; arrivedUs: number; periodUs?: number; position: Position };
 }
 
 export interface FeedOutlet {
@@ -52,7 +54,7 @@ export class DeviceFeed implements ScanSink {
   readonly #outlet: FeedOutlet;
   readonly #buffer: ScanBuffer;
   readonly #stamper: Stamper;
-  readonly #continuity = new Continuity();
+  readonly #continuity: Continuity;
   #state: DeviceStatus["state"] = "absent";
   #detail?: string;
   /** When the last scan arrived, or the port opened. */
@@ -81,6 +83,9 @@ export class DeviceFeed implements ScanSink {
     this.#outlet = outlet;
     this.#buffer = new ScanBuffer(this.inputs.length);
     this.#stamper = new Stamper(settings, tally.lastScanUs);
+    const heard = tally.heard?.scans === tally.scans ? tally.heard : undefined;
+    this.#continuity = new Continuity(heard?.position);
+    this.#lastArrivalUs = heard?.arrivedUs ?? 0;
   }
 
   /** How long the device may be quiet. */
@@ -107,7 +112,12 @@ export class DeviceFeed implements ScanSink {
     const row = this.#buffer.length;
     if (details || this.#interruption) {
       const awayUs = row === 0 ? this.#readUs - this.#lastArrivalUs : 0;
-      const next = this.#continuity.follow(details, awayUs, this.#interruption !== undefined);
+      const next = this.#continuity.follow(
+        details,
+        awayUs,
+        this.#interruption !== undefined,
+        this.#stamper.periodUs ?? this.tally.heard?.periodUs,
+      );
       if (next.restarted || next.lost || (this.#interruption && next.lost === null)) {
         const cause =
           this.#interruption ??
@@ -185,7 +195,7 @@ export class DeviceFeed implements ScanSink {
       this.#state === "streaming" && this.#pollS !== Number.POSITIVE_INFINITY && this.inputs.length > 0;
     const rateHz = paced && periodUs ? 1e6 / periodUs : null;
     const { id } = this.settings;
-    const { bookmark: _, ...tally } = this.tally;
+    const { bookmark: _bookmark, heard: _heard, ...tally } = this.tally;
     return {
       id,
       state: this.#state,
@@ -246,6 +256,10 @@ export class DeviceFeed implements ScanSink {
       this.#pass(this.#quality.push(block));
     }
     this.#buffer.clear();
+    const { position } = this.#continuity;
+    if (this.#quality.isHolding || position.counter === undefined) return;
+    const { periodUs = this.tally.heard?.periodUs } = this.#stamper;
+    this.tally.heard = { scans: this.tally.scans, arrivedUs: nowUs, periodUs, position: { ...position } };
   }
 
   #pass(block: RawBlock | undefined): void {

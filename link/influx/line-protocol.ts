@@ -1,6 +1,7 @@
 import type { Block } from "../../core/block.ts";
 import type { Entry } from "../../core/entry.ts";
 import type { RigEvent } from "../../core/events.ts";
+import type { Finding } from "../../core/findings.ts";
 import { TextBuffer } from "../text-buffer.ts";
 
 export interface Origin {
@@ -87,15 +88,20 @@ function writeEvent(event: RigEvent, origin: Origin): void {
   }
 }
 
+function writeFinding(finding: Finding, origin: Origin): void {
+  const { type, ...content } = finding;
+  // An alert is also logged as an event, and a loop is all lists.
+  if (type === "alert" || type === "loop") return;
+  // The first cycles become known together, and would overwrite each other at that one time.
+  writePoint(type, origin, (finding.type === "cycle" && finding.endUs) || finding.timeUs, content);
+}
+
 /** Times are in microseconds. The same entries always give the same lines, so writing twice changes nothing. */
 export function toLineProtocol(entries: Entry[], origin: Origin): Buffer {
   for (const entry of entries) {
     if ("block" in entry) writeBlock(entry.block, origin);
     else if ("event" in entry) writeEvent(entry.event, origin);
-    // An alert finding is also logged as an event, which is written above.
-    else
-      for (const { type, ...finding } of entry.findings)
-        if (type !== "alert") writePoint(type, origin, finding.timeUs, finding);
+    else for (const finding of entry.findings) writeFinding(finding, origin);
   }
   return out.take();
 }

@@ -132,11 +132,11 @@ export async function startRig(file, { command = "run", data = scratch(), flags 
     status,
     command: (command) => api("commands", command),
     /** Waits until the status passes `check`, and gives it. */
-    until: (check) =>
+    until: (check, timeout) =>
       eventually(async () => {
         const now = await status();
         if (!check(now)) throw new Error(`Never ${check}: ${JSON.stringify(now)}\n${program.output}`);
         return now;
-      }),
+      }, timeout),
   });
 }
