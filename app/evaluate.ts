@@ -1,7 +1,7 @@
 import { parse } from "yaml";
 import type { z } from "zod";
 import { loadChannel } from "../analytics/engine/roles.ts";
-import type { Chart, Series } from "../analytics/models/chart.ts";
+import type { Chart } from "../analytics/models/chart.ts";
 import type { Entry } from "../core/entry.ts";
 import { InputError, messageOf } from "../core/errors.ts";
 import type { Evaluations, EvaluationsSummary } from "../core/findings/evaluations.ts";
@@ -9,6 +9,7 @@ import { damageSchema, evaluateSchema } from "../core/rig/evaluations.ts";
 import { explainIssue, mistakesOf } from "../core/rig/messages.ts";
 import { checkChannel } from "../core/rig/references.ts";
 import type { RecordedRig } from "../core/rig/schema.ts";
+import { envelopePlot } from "../formats/plot/envelope.ts";
 import { analyze } from "./analyze.ts";
 import { type Source, type SourceOptions, withSource } from "./source.ts";
 
@@ -93,35 +94,5 @@ export const evaluate = (path: string, options: EvaluateOptions = {}): Promise<E
     });
   });
 
-export function envelopeChart({ rig, simulated, units, positive, negative }: Evaluated): Chart {
-  const both = (points: (side: NonNullable<Evaluated["positive"]>) => Series["points"]): Series["points"] => [
-    ...(negative ? points(negative) : []).map(([x, y]) => [-x, -y] as const).reverse(),
-    ...(positive ? points(positive) : []),
-  ];
-  return {
-    title: `${rig}${simulated ? " (simulated)" : ""}: envelope`,
-    x: { label: `Deformation (${units?.deformation})` },
-    y: { label: `Load (${units?.load})` },
-    series: [
-      { name: "Envelope", points: both(({ envelope }) => envelope) },
-      {
-        name: "ASTM E2126",
-        style: "dashed",
-        points: both(({ astmE2126: it, ultimateDeformation }) =>
-          it
-            ? [
-                [0, 0],
-                [it.yieldDeformation, it.yieldLoad],
-                [ultimateDeformation, it.yieldLoad],
-              ]
-            : [],
-        ),
-      },
-      {
-        name: "EN 12512 yield",
-        style: "points",
-        points: both(({ en12512: it }) => (it ? [[it.yieldDeformation, it.yieldLoad]] : [])),
-      },
-    ],
-  };
-}
+export const envelopeChart = (result: Evaluated): Chart =>
+  envelopePlot(`${result.rig}${result.simulated ? " (simulated)" : ""}: envelope`, result);

@@ -4,6 +4,7 @@ import type { Entry, RawEntry } from "../core/entry.ts";
 import { InputError } from "../core/errors.ts";
 import { formatTime, type TimeKind } from "../core/format.ts";
 import { type Log, silent } from "../core/log.ts";
+import type { Span } from "../core/recording/history.ts";
 import { retentionNotes } from "../core/recording/pruned.ts";
 import { isRecording, Recording } from "../core/recording/recording.ts";
 import { type RecordedRig, recordedRig } from "../core/rig/schema.ts";
@@ -48,6 +49,12 @@ export interface Source {
   /** What was guessed, assumed or left out. It grows as the entries are read. */
   notes: string[];
   recording?: Recording;
+  /** Another program's file. */
+  path?: string;
+  /** The part that `from` and `to` chose. Only scans are cut to it. */
+  span?: Span;
+  /** The same scans under the rig that ran, where a corrected one stands in for it. */
+  asRecorded?: Pick<Source, "rig" | "entries">;
   /** Each call reads from the start. */
   rawEntries(): AsyncIterable<RawEntry> | Iterable<RawEntry>;
   entries(): AsyncIterable<Entry>;
@@ -117,6 +124,7 @@ function recordingSource(path: string, { rig: file, progress }: SourceOptions): 
     recording,
     rawEntries,
     entries: () => calibrated(rawEntries(), corrected),
+    asRecorded: corrected && { rig: recorded, entries: () => calibrated(rawEntries()) },
     close: () => recording.close(),
   };
 }
@@ -218,6 +226,7 @@ async function fileSource(path: string, options: SourceOptions): Promise<Source>
     name,
     rig,
     timeKind: axis.kind,
+    path,
     notes,
     rawEntries,
     entries: () => withSeries(calibrated(rawEntries())),
@@ -252,7 +261,11 @@ export async function openSource(path: string, options: SourceOptions = {}): Pro
   if (source.recording) source.notes.forEach(options.log ?? silent);
   if (options.whole || (options.from === undefined && options.to === undefined)) return source;
   const span = await spanOf(source, options);
-  return { ...source, entries: () => scansWithin(source.entries(), span) };
+  const cut = <Whole extends Pick<Source, "entries">>(whole: Whole): Whole => ({
+    ...whole,
+    entries: () => scansWithin(whole.entries(), span),
+  });
+  return { ...cut(source), span, asRecorded: source.asRecorded && cut(source.asRecorded) };
 }
 
 /** Opens a source for as long as `use` runs. */

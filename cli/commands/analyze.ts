@@ -21,6 +21,9 @@ export const analyze: Register = (program) =>
     await withSource(file, sourceOptions(flags), async (source) => {
       const findings: Finding[] | undefined = flags.findings ? [] : undefined;
       const found = await app.analyze(source.entries(), { onFinding: (finding) => findings?.push(finding) });
-      print({ ...found, findings }, flags.json, () => summaryInWords(found, source.timeKind));
+      const changes = await (await import("../../app/changes.ts")).changesOf(source);
+      print({ ...found, findings, changes }, flags.json, () =>
+        summaryInWords(found, source.timeKind, changes),
+      );
     });
   });

@@ -6,6 +6,7 @@ import { cycles, evaluate, rainflow } from "./evaluate.ts";
 import { exportData } from "./export.ts";
 import { inspect } from "./inspect.ts";
 import { predict } from "./predict.ts";
+import { report } from "./report.ts";
 import { analytics, demo, gateway, run } from "./run.ts";
 import { backtest, fit, forecast, series } from "./series.ts";
 import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.ts";
@@ -23,7 +24,7 @@ export const commandGroups: [heading: string, commands: Register[]][] = [
 
   ["Predict:", [predict, validation]],
 
-  ["After a test:", [inspect, analyze, exportData, verify]],
+  ["After a test:", [inspect, analyze, exportData, verify, report]],
 
   ["Fatigue:", [cycles, rainflow, evaluate, series, fit, forecast, backtest]],
 ];

@@ -1,4 +1,4 @@
-import { formatNumber } from "../../core/format.ts";
+import { formatNumber, formatTime } from "../../core/format.ts";
 
 /** An axis with round ends. */
 export interface Scale {
@@ -70,4 +70,56 @@ export function scaleFor(values: number[], log?: boolean): Scale {
   const least = usable.reduce((a, b) => Math.min(a, b));
   const most = usable.reduce((a, b) => Math.max(a, b));
   return log ? logScale(least, most) : linearScale(least, most);
+}
+
+const DAY_S = 86_400;
+const STEPS_S = [
+  1,
+  2,
+  5,
+  15,
+  30,
+  60,
+  120,
+  300,
+  900,
+  1800,
+  3600,
+  7200,
+  10_800,
+  21_600,
+  43_200,
+  DAY_S,
+  2 * DAY_S,
+  7 * DAY_S,
+  14 * DAY_S,
+];
+const STEPS_MONTHS = [1, 2, 3, 6, 12, 24, 60, 120, 600, 1200];
+
+/** An axis of microseconds since 1970, with ticks on round times in UTC. */
+export function dateScale(timesUs: number[]): Scale {
+  const usable = timesUs.filter(Number.isFinite);
+  const firstUs = usable.reduce((a, b) => Math.min(a, b), usable[0] ?? 0);
+  const lastUs = usable.reduce((a, b) => Math.max(a, b), firstUs + 1e6);
+  const roughS = (lastUs - firstUs) / 1e6 / (TICKS_WANTED + 1);
+  const stepS = STEPS_S.find((step) => step >= roughS);
+  const months = STEPS_MONTHS.find((step) => step * 30.5 * DAY_S >= roughS) ?? 6000;
+  const firstYear = new Date(firstUs / 1000).getUTCFullYear();
+  const tickAt = (i: number): number =>
+    stepS
+      ? (Math.ceil(firstUs / 1e6 / stepS) + i) * stepS * 1e6
+      : 1000 * Date.UTC(firstYear, i * months - ((12 * firstYear) % months));
+  const [from, to] = !stepS
+    ? [0, months < 12 ? 7 : 4]
+    : stepS >= DAY_S
+      ? [0, 10]
+      : stepS >= 7200
+        ? [5, 16]
+        : [11, stepS < 60 ? 19 : 16];
+  return {
+    share: (timeUs) => (timeUs - firstUs) / (lastUs - firstUs),
+    ticks: Array.from({ length: 24 }, (_, i) => tickAt(i))
+      .filter((value) => value >= firstUs && value <= lastUs)
+      .map((value) => ({ value, label: formatTime(value).slice(from, to).replace("T", " ") })),
+  };
 }

@@ -1,5 +1,5 @@
 import type { Band, Chart, Series } from "../../analytics/models/chart.ts";
-import { fitsAxis, scaleFor } from "./scale.ts";
+import { dateScale, fitsAxis, scaleFor } from "./scale.ts";
 
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. */
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -11,6 +11,7 @@ const BAND_FILLS = {
 };
 const MARGIN = { left: 68, right: 24, top: 40, bottom: 52 };
 const LEGEND_LINE = 18;
+const MANY_POINTS = 150;
 const CHARACTER_WIDTH = 6.5;
 
 /** Makes any text safe inside an element or a quoted attribute of XML or HTML. */
@@ -24,26 +25,54 @@ const round = (value: number): number => Math.round(value * 10) / 10;
 const text = (x: number, y: number, content: string, attributes = ""): string =>
   `<text x="${round(x)}" y="${round(y)}"${attributes && ` ${attributes}`}>${escapeMarkup(content)}</text>`;
 
-const path = (points: number[][]): string =>
-  points.map(([x, y], i) => `${i ? "L" : "M"}${round(x)} ${round(y)}`).join("");
+/** Lifts the pen at a NaN. A point that stands alone becomes a dot. */
+function path(points: number[][]): string {
+  const isDrawn = (i: number): boolean => !Number.isNaN(points[i]?.[1] ?? Number.NaN);
+  const step = ([x, y]: number[], i: number): string =>
+    `${isDrawn(i - 1) ? "L" : "M"}${round(x)} ${round(y)}${isDrawn(i - 1) || isDrawn(i + 1) ? "" : "h1"}`;
+  return points.map((point, i) => (isDrawn(i) ? step(point, i) : "")).join("");
+}
 
 function marks(points: number[][], style: Series["style"], colour: string): string {
+  const isDense = points.length > MANY_POINTS;
   if (style === "points")
-    return `<g fill="${colour}">${points.map(([x, y]) => `<circle cx="${round(x)}" cy="${round(y)}" r="3.5"/>`).join("")}</g>`;
+    return `<g fill="${colour}">${points.map(([x, y]) => `<circle cx="${round(x)}" cy="${round(y)}" r="${isDense ? 1.5 : 3.5}"/>`).join("")}</g>`;
   const dashes = style === "dashed" ? ' stroke-dasharray="6 4"' : "";
-  return `<path d="${path(points)}" fill="none" stroke="${colour}" stroke-width="1.8" stroke-linejoin="round"${dashes}/>`;
+  return `<path d="${path(points)}" fill="none" stroke="${colour}" stroke-width="${isDense && !dashes ? 1.1 : 1.8}" stroke-linejoin="round" stroke-linecap="round"${dashes}/>`;
 }
 
 const area = (points: number[][], colour: string): string =>
   `<path d="${path(points)}Z" fill="${colour}" opacity="0.18"/>`;
 
-/** A chart as one SVG element that needs no script or style sheet. Points that an axis cannot show are left out. */
-export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): string {
+export interface PlotOptions {
+  width?: number;
+  height?: number;
+  /** The x values are microseconds since 1970. */
+  dates?: boolean;
+  /** The page gives the title, so it is not drawn, and a lone series needs no key. */
+  captioned?: boolean;
+  /** Written in a corner, such as "Simulated". */
+  stamp?: string;
+  /** Stretches of x with no data, drawn grey. */
+  gaps?: [from: number, to: number][];
+}
+
+/**
+ * A chart as one SVG element that needs no script or style sheet. Points that an axis cannot show
+ * are left out, and a line breaks where y is NaN.
+ */
+export function plotSvg(chart: Chart, options: PlotOptions = {}): string {
+  const { width = 720, height = 440, dates, captioned, stamp, gaps = [] } = options;
   const fits = ([x, ...ys]: readonly number[]) =>
     fitsAxis(x, chart.x.log) && ys.every((y) => fitsAxis(y, chart.y.log));
   const series = chart.series
-    .map((each) => ({ ...each, points: each.points.filter(fits) }))
-    .filter(({ points }) => points.length > 0);
+    .filter(({ points }) => points.some(fits))
+    .map((each) => ({
+      ...each,
+      points: each.points.filter(
+        (point) => fits(point) || (each.style !== "points" && Number.isNaN(point[1])),
+      ),
+    }));
   const intervals = (chart.intervals ?? [])
     .map((each) => ({ ...each, points: each.points.filter(fits) }))
     .filter(({ points }) => points.length > 0);
@@ -54,10 +83,12 @@ export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): strin
     bands
       .filter((band) => band.axis === axis)
       .map(({ from, to }) => (to === undefined ? from + 0.05 * Math.abs(from) : from));
-  const xScale = scaleFor([...points.map(([x]) => x), ...bandStarts("x")], chart.x.log);
+  const xs = [...points.map(([x]) => x), ...bandStarts("x")];
+  const xScale = dates ? dateScale(xs) : scaleFor(xs, chart.x.log);
   const yScale = scaleFor([...points.flatMap(([, ...ys]) => ys), ...bandStarts("y")], chart.y.log);
 
-  const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+  const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom];
+  const top = captioned ? MARGIN.top / 2 : MARGIN.top;
   const inside = (share: number) => Math.min(1, Math.max(0, share || 0));
   const px = (x: number) => left + inside(xScale.share(x)) * (right - left);
   const py = (y: number) => bottom - inside(yScale.share(y)) * (bottom - top);
@@ -78,8 +109,9 @@ export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): strin
     keyX += length;
     return sample(keyX - length, keyY - 4) + text(keyX - length + 28, keyY, name);
   };
+  const keyed = captioned && series.length === 1 && intervals.length === 0 ? [] : series;
   const legend = [
-    ...series.map(({ name, style }, i) =>
+    ...keyed.map(({ name, style }, i) =>
       key(name, (x, y) =>
         marks(
           style === "points"
@@ -108,7 +140,7 @@ export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): strin
     ),
   ];
 
-  const fullHeight = keyY + 14;
+  const fullHeight = legend.length > 0 ? keyY + 14 : height - 8;
   const grid = [
     ...xScale.ticks.map(({ value }) => `M${round(px(value))} ${top}V${bottom}`),
     ...yScale.ticks.map(({ value }) => `M${left} ${round(py(value))}H${right}`),
@@ -119,9 +151,12 @@ export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): strin
     `<title>${escapeMarkup(chart.title)}</title>`,
     `<rect width="${width}" height="${fullHeight}" fill="#fff"/>`,
     ...strips.map(({ fill }) => fill),
+    ...gaps.map(
+      ([from, to]) =>
+        `<path class="gap" d="M${round(px(from))} ${top}h${round(Math.max(1, px(to) - px(from)))}V${bottom}H${round(px(from))}Z" fill="#d9dde1"/>`,
+    ),
     `<path d="${grid.join("")}" stroke="#000" stroke-opacity="0.1"/>`,
     `<path d="M${left} ${top}V${bottom}H${right}" fill="none" stroke="#555"/>`,
-    `<g fill="#555" font-size="11">${strips.map(({ label }) => label).join("")}</g>`,
     ...intervals.map((each, i) =>
       area(
         [
@@ -133,14 +168,16 @@ export function plotSvg(chart: Chart, { width = 720, height = 440 } = {}): strin
     ),
     ...series.map((each, i) =>
       marks(
-        each.points.map(([x, y]) => [px(x), py(y)]),
+        each.points.map(([x, y]) => [px(x), Number.isNaN(y) ? y : py(y)]),
         each.style,
         colour(i),
       ),
     ),
+    `<g fill="#444" font-size="11" stroke="#fff" stroke-width="3" stroke-linejoin="round" paint-order="stroke">${strips.map(({ label }) => label).join("")}</g>`,
     `<g text-anchor="middle">${xScale.ticks.map(({ value, label }) => text(px(value), bottom + 17, label)).join("")}</g>`,
     `<g text-anchor="end">${yScale.ticks.map(({ value, label }) => text(left - 7, py(value) + 4, label)).join("")}</g>`,
-    text(left, 24, chart.title, 'font-size="15" font-weight="bold"'),
+    ...(captioned ? [] : [text(left, 24, chart.title, 'font-size="15" font-weight="bold"')]),
+    ...(stamp ? [text(right, top - 6, stamp, 'text-anchor="end" font-weight="bold" fill="#a33a00"')] : []),
     text((left + right) / 2, bottom + 36, chart.x.label, 'text-anchor="middle"'),
     text(16, middle, chart.y.label, `text-anchor="middle" transform="rotate(-90 16 ${middle})"`),
     ...legend,

@@ -1,0 +1,129 @@
+import { logCycle, startLogbook } from "../../../analytics/forecast/logbook.ts";
+import type {
+  CycleFinding,
+  CycleMeasures,
+  ForecastFinding,
+  LoopFinding,
+} from "../../../core/findings/cycles.ts";
+import type { ComparisonFinding, StageFinding } from "../../../core/findings/model.ts";
+import type { Finding } from "../../../core/findings.ts";
+import { Sampled, Thinned } from "./thinning.ts";
+
+const MEASURES = [
+  "forceMax",
+  "forceMin",
+  "deformationMax",
+  "deformationMin",
+  "stiffness",
+  "residual",
+  "energy",
+  "damping",
+] as const satisfies (keyof CycleMeasures)[];
+
+const ALL_ROWS_UP_TO = 40;
+const LAST_ROWS = 3;
+
+/** What is kept of a test's cycles. */
+class Cycles {
+  readonly measures = Object.fromEntries(MEASURES.map((name) => [name, new Thinned(600)]));
+  readonly book = startLogbook();
+  readonly forecasts = new Sampled<ForecastFinding>();
+  readonly loops = new Sampled<LoopFinding>();
+  seen = 0;
+  residualExtrapolated = false;
+  readonly #first: CycleFinding[] = [];
+  readonly #round: CycleFinding[] = [];
+  readonly #last: CycleFinding[] = [];
+  #due = 1;
+
+  add(finding: CycleFinding): void {
+    for (const name of MEASURES) this.measures[name].add(finding.cycle, finding[name] ?? Number.NaN);
+    logCycle(this.book, finding);
+    this.residualExtrapolated ||= finding.residualExtrapolated ?? false;
+    if (++this.seen <= ALL_ROWS_UP_TO) this.#first.push(finding);
+    if (this.#last.push(finding) > LAST_ROWS) this.#last.shift();
+    if (finding.cycle < this.#due) return;
+    this.#round.push(finding);
+    const decade = 10 ** (String(finding.cycle).length - 1);
+    this.#due = decade * ([2, 5].find((multiple) => multiple * decade > finding.cycle) ?? 10);
+  }
+
+  /** Every cycle of a short test. Of a long one, cycles 1, 2, 5, 10 and so on, and the last few. */
+  rows(): CycleFinding[] {
+    return this.seen <= ALL_ROWS_UP_TO ? this.#first : [...new Set([...this.#round, ...this.#last])];
+  }
+}
+
+/** One sensor's comparisons of one kind. Each series is by time, with the load beside it. */
+export interface Compared extends Pick<ComparisonFinding, "channel" | "unit" | "of" | "loadUnit"> {
+  measured: Thinned;
+  predicted: Thinned;
+  count: number;
+  within: number;
+}
+
+/** All that a report keeps of a test's findings. */
+export class Course {
+  cycles = new Cycles();
+  /** Each stage that was higher than any before it. */
+  stages: (StageFinding & { cycle: number })[] = [];
+  readonly comparisons = new Map<string, Compared>();
+  /** By the rule's id. */
+  readonly frequencies = new Map<string, Thinned>();
+  #cycle = 0;
+
+  add(finding: Finding): void {
+    switch (finding.type) {
+      case "cycle":
+        this.#cycle = finding.cycle;
+        this.cycles.add(finding);
+        break;
+      case "loop":
+        this.cycles.loops.add(finding);
+        break;
+      case "forecast":
+        this.cycles.forecasts.add(finding);
+        break;
+      case "stage":
+        if (finding.stage > (this.stages.at(-1)?.stage ?? 0))
+          this.stages.push({ ...finding, cycle: this.#cycle });
+        break;
+      case "retraction":
+        this.stages = this.stages.filter(({ basis }) => basis !== "failure");
+        if (finding.of === "cycles") [this.cycles, this.#cycle] = [new Cycles(), 0];
+        break;
+      case "comparison":
+        this.#compare(finding);
+        break;
+      case "frequency": {
+        const series = this.frequencies.get(finding.id) ?? new Thinned();
+        this.frequencies.set(finding.id, series);
+        series.add(finding.timeUs, finding.frequency);
+      }
+    }
+  }
+
+  #compare({
+    channel,
+    unit,
+    of,
+    loadUnit,
+    timeUs,
+    load,
+    measured,
+    predicted,
+    within,
+  }: ComparisonFinding): void {
+    const key = `${of} ${channel}`;
+    const kept = this.comparisons.get(key) ?? {
+      ...{ channel, unit, of, loadUnit, count: 0, within: 0 },
+      measured: new Thinned(400),
+      predicted: new Thinned(400),
+    };
+    this.comparisons.set(key, kept);
+    kept.measured.add(timeUs, measured, load);
+    kept.predicted.add(timeUs, predicted, load);
+    kept.count++;
+    kept.within += within ? 1 : 0;
+  }
+}

@@ -1,0 +1,99 @@
+import { loadOf } from "../../analytics/forecast/level.ts";
+import { historyOf } from "../../analytics/forecast/logbook.ts";
+import type { Model } from "../../analytics/models/model.ts";
+import type { Calibration } from "../../core/calibration/calibration.ts";
+import type { Changes } from "../../core/findings/changes.ts";
+import type { Summary } from "../../core/findings.ts";
+import { formatMoment, type TimeKind } from "../../core/format.ts";
+import type { Span } from "../../core/recording/history.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import type { Course } from "./gather/course.ts";
+import type { Diary } from "./gather/diary.ts";
+import { Gaps } from "./gather/gaps.ts";
+import type { Signal, Signals } from "./gather/signals.ts";
+
+export interface ReportedFile {
+  name: string;
+  bytes: number;
+  /** Absent while the file is being written. */
+  sha256?: string;
+}
+
+/** All that is known of one test once it has been read. */
+export interface ReportedTest {
+  name: string;
+  origin: "recording" | "file" | "database";
+  rig: RecordedRig;
+  timeKind: TimeKind;
+  /** The part that was asked for. An open end is far beyond any date. */
+  span?: Span;
+  summary: Summary;
+  signals: Signals;
+  course: Course;
+  diary: Diary;
+  model?: Model;
+  /** As it last stood. */
+  calibration: Calibration;
+  files: ReportedFile[];
+  notes: string[];
+  changes?: Changes;
+}
+
+const OPEN_END_US = 7e15;
+const LONG_RECORD_US = 2 * 86_400e6;
+
+/** What the report covers: what was asked for, and at an open end the first or last scan. */
+export function periodOf({ span, signals }: ReportedTest): Span {
+  const times = [...signals.devices.values()].map((device) => device.times);
+  const asked = (timeUs = Number.NaN) => (Math.abs(timeUs) < OPEN_END_US ? timeUs : undefined);
+  return {
+    fromUs: asked(span?.fromUs) ?? Math.min(...times.map(({ firstUs }) => firstUs)),
+    toUs: asked(span?.toUs) ?? Math.max(...times.map(({ lastUs }) => lastUs)),
+  };
+}
+
+/** A recording logs its gaps. Elsewhere they show only as jumps in time. */
+export const gapsOf = ({ origin, diary, signals }: ReportedTest, device: string): Gaps =>
+  (origin === "recording" ? diary.gaps.get(device) : signals.devices.get(device)?.times.gaps()) ?? new Gaps();
+
+/** Whether the upper load of the middle of the test stays within a tenth. */
+function hasOneLevel({ course }: ReportedTest): boolean {
+  const history = historyOf(course.cycles.book);
+  const { cycle } = history;
+  const levels = [0.15, 0.35, 0.6, 0.85].map((share) => {
+    const row = cycle.findIndex((count) => count >= cycle[0] + share * (cycle[cycle.length - 1] - cycle[0]));
+    return loadOf(history, Math.max(0, row - 1), row + 2).level;
+  });
+  return Math.max(...levels) < 1.1 * Math.min(...levels);
+}
+
+export type TestKind = "Fatigue test" | "Cyclic test" | "Load test" | "Monitoring" | "Measurement";
+
+/** A fatigue test repeats one load, and a cyclic test varies it. */
+export function kindOf(test: ReportedTest): TestKind {
+  const { signals, course, timeKind, model } = test;
+  const { fromUs, toUs } = periodOf(test);
+  const isLong = timeKind !== "rows" && toUs - fromUs >= LONG_RECORD_US;
+  if (model?.load.isAmbient || (isLong && (course.cycles.seen === 0 || !signals.load))) return "Monitoring";
+  if (course.cycles.seen >= 5 && hasOneLevel(test)) return "Fatigue test";
+  if (course.cycles.seen >= 2) return "Cyclic test";
+  return signals.load && signals.deformation ? "Load test" : "Measurement";
+}
+
+/** A column keeps the name that its file gave it. */
+export const nameOf = ({ origin }: ReportedTest, { channel }: Signal): string =>
+  (origin === "file" && channel.description) || channel.id;
+
+export const withUnit = (name: string, unit: string | undefined): string =>
+  unit ? `${name} (${unit})` : name;
+
+export const labelOf = (test: ReportedTest, signal: Signal): string =>
+  withUnit(nameOf(test, signal), signal.channel.unit);
+
+/** Dates are in UTC, which the report says once. */
+export const momentOf = ({ timeKind }: ReportedTest, timeUs: number): string =>
+  Number.isFinite(timeUs)
+    ? formatMoment(timeUs, timeKind)
+        .replace(/T(.*)Z/, "\u00a0$1")
+        .replace(" ", "\u00a0")
+    : "–";

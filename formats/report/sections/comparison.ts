@@ -1,0 +1,123 @@
+import type { Series } from "../../../analytics/models/chart.ts";
+import { figure } from "../../../core/findings/words.ts";
+import { formatCount } from "../../../core/format.ts";
+import { conversion } from "../../../core/units.ts";
+import { envelopePlot } from "../../plot/envelope.ts";
+import type { Absent, Chapter, Figure, Section } from "../document.ts";
+import type { Signal } from "../gather/signals.ts";
+import { lineOf } from "../gather/thinning.ts";
+import { kindOf, type ReportedTest, withUnit } from "../reported-test.ts";
+import { hasEnvelope } from "./cycles.ts";
+import { snSection, titleOf } from "./sn-curve.ts";
+import { peakOf } from "./summary.ts";
+
+/** As many as there are colours. */
+const MOST_TOGETHER = 7;
+
+const inFigures = (series: Series[], chart: Omit<Figure["chart"], "series">, note?: string): Figure[] =>
+  Array.from({ length: Math.ceil(series.length / MOST_TOGETHER) }, (_, i) => ({
+    chart: { ...chart, series: series.slice(i * MOST_TOGETHER, (i + 1) * MOST_TOGETHER) },
+    note,
+  }));
+
+function envelopes(tests: ReportedTest[]): Figure[] {
+  const evaluated = tests.flatMap((test) =>
+    hasEnvelope(test) && test.summary.evaluations ? [{ test, it: test.summary.evaluations }] : [],
+  );
+  const units = evaluated[0]?.it.units;
+  const scale = (from: string, to: string): number =>
+    from === to ? 1 : (conversion(from, to)?.scale ?? Number.NaN);
+  const series = evaluated.flatMap(({ test, it }): Series[] => {
+    const [x, y] = [scale(it.units.deformation, units.deformation), scale(it.units.load, units.load)];
+    const [{ points }] = envelopePlot("", it).series;
+    return Number.isNaN(x * y)
+      ? []
+      : [{ name: titleOf(test), points: points.map(([move, load]) => [move * x, load * y]) }];
+  });
+  if (series.length < 2) return [];
+  const note =
+    series.length < evaluated.length ? "Tests that measure other quantities are left out." : undefined;
+  const axes = {
+    x: { label: withUnit("Deformation", units.deformation) },
+    y: { label: withUnit("Load", units.load) },
+  };
+  return inFigures(series, { title: "Envelopes", ...axes }, note);
+}
+
+function stiffnesses(tests: ReportedTest[]): Figure[] {
+  const series = tests.flatMap((test): Series[] => {
+    const { cycles } = test.course;
+    const first = cycles.rows()[0]?.stiffness;
+    const points = lineOf(cycles.measures.stiffness);
+    return first && points.length > 2
+      ? [{ name: titleOf(test), points: points.map(([cycle, value]) => [cycle, (100 * value) / first]) }]
+      : [];
+  });
+  const ends = series.map(({ points }) => points[points.length - 1][0]);
+  const x = { label: "Cycle", log: Math.max(...ends) > 10 * Math.min(...ends) };
+  return series.length < 2
+    ? []
+    : inFigures(series, {
+        title: "Secant stiffness, as a share of the first cycle's",
+        x,
+        y: { label: "Stiffness (%)" },
+      });
+}
+
+function evaluationRows(tests: ReportedTest[]): string[][] {
+  return tests.filter(hasEnvelope).flatMap((test) => {
+    const { positive, negative, units } = test.summary.evaluations ?? {};
+    return Object.entries({ positive, negative }).flatMap(([direction, side]) => {
+      const it = side?.astmE2126;
+      if (!it) return [];
+      const loads = [side.peakLoad, it.yieldLoad].map((load) => `${figure(load)} ${units?.load}`);
+      const ductility = `${side.ductilityIsLowerBound ? "≥ " : ""}${figure(it.ductility)}`;
+      return [
+        [
+          titleOf(test),
+          direction,
+          ...loads,
+          `${figure(side.ultimateDeformation)} ${units?.deformation}`,
+          ductility,
+        ],
+      ];
+    });
+  });
+}
+
+export function comparisonChapter(tests: ReportedTest[]): Chapter {
+  const peak = (signal: Signal | undefined): string =>
+    signal?.good ? `${figure(peakOf(signal).value)} ${signal.channel.unit}` : "–";
+  const rows = tests.map((test) => [
+    titleOf(test),
+    kindOf(test),
+    formatCount(test.summary.cycles),
+    test.summary.failed ? "failed" : "no failure found",
+    peak(test.signals.load),
+    peak(test.signals.deformation),
+  ]);
+  const curves = [...envelopes(tests), ...stiffnesses(tests)];
+  const header = ["Test", "Direction", "Peak load", "Yield load", "Ultimate deformation", "Ductility"];
+  const sideBySide: Section = {
+    title: "Side by side",
+    passages: [...curves, { title: "By ASTM E2126", header, rows: evaluationRows(tests) }],
+  };
+  const sn: Section | Absent = snSection(tests);
+  return {
+    kind: "Comparison report",
+    title: `${tests.length} tests compared`,
+    subtitle: "Each test's own report follows.",
+    simulated: tests.some(({ rig }) => rig.simulated),
+    lead: [
+      {
+        title: "The tests",
+        header: ["Test", "Kind", "Cycles", "Outcome", "Peak load", "Largest deformation"],
+        rows,
+      },
+    ],
+    sections: [
+      ...(curves.length > 0 ? [sideBySide] : []),
+      "reason" in sn ? { title: sn.title, passages: [sn.reason] } : sn,
+    ],
+  };
+}

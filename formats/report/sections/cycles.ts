@@ -1,0 +1,145 @@
+import type { CycleMeasures } from "../../../core/findings/cycles.ts";
+import { describeEvaluations } from "../../../core/findings/evaluation-words.ts";
+import { figure } from "../../../core/findings/words.ts";
+import { formatCount } from "../../../core/format.ts";
+import { envelopePlot } from "../../plot/envelope.ts";
+import type { Absent, Figure, Passage, Section } from "../document.ts";
+import { lineOf, spread } from "../gather/thinning.ts";
+import { kindOf, labelOf, type ReportedTest, withUnit } from "../reported-test.ts";
+
+const MOST_LOOPS = 6;
+/** Beyond this, the whole record drawn as load against deformation is a blot. */
+const MOST_CYCLES_DRAWN_WHOLE = 150;
+const NO_PAIR = "This needs a load and a deformation, and the data does not have both.";
+
+export function whyNoCycles({ summary }: ReportedTest): string {
+  return summary.cycles > 0
+    ? "The cycles were counted by the machine, and their scans are not in the data."
+    : "No load cycle was found.";
+}
+
+export function loopsSection(test: ReportedTest): Section | Absent {
+  const { load, deformation } = test.signals;
+  const title = "Load against deformation";
+  if (!load || !deformation)
+    return {
+      title,
+      reason: test.summary.cycles > test.course.cycles.seen && !load ? whyNoCycles(test) : NO_PAIR,
+    };
+  const axes = { x: { label: labelOf(test, deformation) }, y: { label: labelOf(test, load) } };
+  const { seen, loops } = test.course.cycles;
+  const byCycle = new Map(loops.items().map((loop) => [loop.cycle, loop]));
+  const chosen = spread(
+    [...byCycle.values()].sort((a, b) => a.cycle - b.cycle),
+    MOST_LOOPS,
+  );
+  const curve = seen <= MOST_CYCLES_DRAWN_WHOLE ? test.signals.curve() : [];
+  const passages: Passage[] = [];
+  if (curve.length > 1)
+    passages.push({
+      chart: { title: "The whole record", ...axes, series: [{ name: "Measured", points: curve }] },
+    });
+  if (chosen.length > 1) {
+    const series = chosen.map((loop) => ({
+      name: `Cycle ${formatCount(loop.cycle)}`,
+      points: loop.force.map((force, i) => [loop.deformation[i], force] as const),
+    }));
+    passages.push({ chart: { title: "Single loops through the test", ...axes, series } });
+  }
+  return passages.length > 0
+    ? { title, passages }
+    : { title, reason: "No scan holds both a load and a deformation." };
+}
+
+type Measure = [key: keyof CycleMeasures, name: string];
+
+export function byCycleSection(test: ReportedTest): Section | Absent {
+  const { cycles } = test.course;
+  const title = "Cycle by cycle";
+  if (cycles.seen === 0) return { title, reason: whyNoCycles(test) };
+  const [load, move] = [test.signals.load, test.signals.deformation].map((signal) => signal?.channel.unit);
+  const both = (joint: string): string | undefined => load && move && `${load}${joint}${move}`;
+  const plots: [name: string, unit: string | undefined, ...Measure[]][] = [
+    ["Secant stiffness", both("/"), ["stiffness", "Stiffness"]],
+    ["Residual deformation", move, ["residual", "Residual"]],
+    ["Deformation", move, ["deformationMax", "Upper"], ["deformationMin", "Lower"]],
+    ["Load", load, ["forceMax", "Upper"], ["forceMin", "Lower"]],
+    ["Loop energy", both("·"), ["energy", "Energy"]],
+    ["Damping ratio", undefined, ["damping", "Damping"]],
+  ];
+  const known = plots.filter(([, , [key]]) => lineOf(cycles.measures[key]).length > 0);
+  const figures = known.map(
+    ([name, unit, ...measures]): Figure => ({
+      half: true,
+      note:
+        measures[0][0] === "residual" && cycles.residualExtrapolated
+          ? "Where the load did not reach zero, the secant is extended to it."
+          : undefined,
+      chart: {
+        title: `${name} by cycle`,
+        x: { label: "Cycle" },
+        y: { label: withUnit(name, unit) },
+        series: measures.map(([key, label]) => ({ name: label, points: lineOf(cycles.measures[key]) })),
+      },
+    }),
+  );
+  const columns = known.flatMap(([name, unit, ...measures]) =>
+    measures.map(([key, label]) => ({
+      key,
+      heading: withUnit(
+        measures.length > 1 ? `${label} ${name === "Load" ? "load" : "deform."}` : label,
+        unit,
+      ),
+    })),
+  );
+  const rows = cycles
+    .rows()
+    .map((row) => [formatCount(row.cycle), ...columns.map(({ key }) => figure(row[key]))]);
+  const caption =
+    rows.length < cycles.seen
+      ? `${rows.length} of the ${formatCount(cycles.seen)} cycles measured`
+      : "Every cycle";
+  return {
+    title,
+    passages: [
+      ...(cycles.seen > 2 ? figures : []),
+      { title: caption, header: ["Cycle", ...columns.map(({ heading }) => heading)], rows },
+    ],
+  };
+}
+
+/** The envelope says nothing of a test at one load, or of a structure in service. */
+export const hasEnvelope = (test: ReportedTest): boolean =>
+  !!(test.summary.evaluations?.positive ?? test.summary.evaluations?.negative) &&
+  (!!test.rig.fatigue?.evaluate || ["Cyclic test", "Load test"].includes(kindOf(test)));
+
+export function evaluationsSection(test: ReportedTest): Section | Absent {
+  const { rig, summary, signals } = test;
+  const title = "Standard evaluations";
+  const evaluations = hasEnvelope(test) || rig.fatigue?.evaluate ? summary.evaluations : undefined;
+  const passages: Passage[] = describeEvaluations({ ...evaluations, damage: summary.damage }).map((it) =>
+    typeof it === "string"
+      ? it
+      : {
+          ...it,
+          title:
+            it.header[0] === "Envelope"
+              ? "Strength, stiffness and ductility, as magnitudes"
+              : "Loss of load in repeated cycles",
+        },
+  );
+  if (evaluations && hasEnvelope(test)) {
+    const note = "ASTM E2126 and EN 12512 were written for timber walls and joints.";
+    passages.unshift({
+      chart: envelopePlot("The envelope, with its elastic–plastic idealisation", evaluations),
+      note,
+    });
+  }
+  if (passages.length > 0) return { title, passages };
+  if (!signals.load || !signals.deformation) return { title, reason: NO_PAIR };
+  const reason = summary.evaluations?.unavailable.envelope;
+  return {
+    title,
+    reason: reason ?? "Yield and ductility are read from a rising load, and this is not a test of that kind.",
+  };
+}

@@ -1,0 +1,103 @@
+import type { Model } from "../../../analytics/models/model.ts";
+import { figure, modelTables } from "../../../core/findings/words.ts";
+import { formatCount } from "../../../core/format.ts";
+import type { Absent, Figure, Section, Table } from "../document.ts";
+import type { Compared } from "../gather/course.ts";
+import { lineOf, type Thinned } from "../gather/thinning.ts";
+import { gapsOf, momentOf, type ReportedTest, withUnit } from "../reported-test.ts";
+import { percent } from "./history.ts";
+import { broken, timeFigure } from "./time-figure.ts";
+
+const MOST_FIGURES = 12;
+const MOST_ROWS = 60;
+const WHAT = { reading: "Readings", range: "Range in each cycle", peak: "Peaks", mean: "Means" };
+
+function againstLoad(model: Model, { channel, unit, of, loadUnit, measured, predicted }: Compared): Figure {
+  const curve = (series: Thinned) => series.points().map(([, value, load]) => [value, load] as const);
+  const points = curve(measured);
+  const highest = Math.max(...points.map(([, load]) => load));
+  const sharesAxis = model.chart.y.label.includes(`(${loadUnit})`);
+  return {
+    half: true,
+    chart: {
+      title: `${WHAT[of]} of ${channel} against the load`,
+      x: { label: withUnit(channel, unit) },
+      y: { label: withUnit(model.load.label, loadUnit) },
+      series: [
+        { name: "Measured", style: "points", points },
+        { name: "Predicted", points: curve(predicted).sort((a, b) => a[1] - b[1]) },
+      ],
+      bands: model.chart.bands?.filter(
+        ({ axis, from }) => sharesAxis && axis === "y" && from < 1.2 * highest,
+      ),
+    },
+  };
+}
+
+function againstTime(test: ReportedTest, { channel, unit, of, measured, predicted }: Compared): Figure {
+  const gaps = gapsOf(test, test.rig.channels.find(({ id }) => id === channel)?.device ?? "").longest();
+  const series = [
+    { name: "Measured", points: broken(lineOf(measured), gaps) },
+    { name: "Predicted", style: "dashed" as const, points: broken(lineOf(predicted), gaps) },
+  ];
+  return timeFigure(test, `${WHAT[of]} of ${channel}`, withUnit(channel, unit), series, gaps);
+}
+
+/** Wide and long tables are cut to what a page holds. */
+function fitted({ title, header, rows }: Table): Table {
+  const columns = 12;
+  const isCut = rows.length > MOST_ROWS || (header?.length ?? 0) > columns;
+  return {
+    title: isCut ? `${title}, in part ("creak analyze --json" gives all)` : title,
+    header: header?.slice(0, columns),
+    rows: rows.slice(0, MOST_ROWS).map((row) => row.slice(0, columns)),
+  };
+}
+
+export function predictionSection(test: ReportedTest): Section | Absent {
+  const { model, course, summary } = test;
+  const title = "Measured against predicted";
+  if (!model) return { title, reason: "There is no model of the specimen. A rig file can name one." };
+  const compared = [...course.comparisons.values()];
+  const drawn = compared.filter(({ count }) => count > 1).slice(0, MOST_FIGURES);
+  const isByLoad = ({ of }: Compared): boolean =>
+    !model.load.isAmbient && (of === "reading" || of === "peak");
+  const stages: Table = {
+    title: "When each stage was first reached",
+    header: ["Stage", "At", "Cycles done", "Why"],
+    rows: course.stages.map(({ stage, name, timeUs, cycle, reason }) => [
+      `${stage}, ${name}`,
+      momentOf(test, timeUs),
+      formatCount(cycle),
+      reason,
+    ]),
+  };
+  const agreement: Table = {
+    title: "Agreement with the model",
+    header: ["Channel", "Compared", "Times", "Within the model's band"],
+    rows: compared.map(({ channel, of, count, within }) => [
+      channel,
+      WHAT[of].toLowerCase(),
+      formatCount(count),
+      percent(within / count),
+    ]),
+  };
+  const predicted = model.tables.map((table) => ({
+    ...table,
+    title: table.title ? `Predicted: ${table.title}` : "What the model predicts",
+    rows: table.rows.map((row) => row.map((cell) => (typeof cell === "string" ? cell : figure(cell)))),
+  }));
+  return {
+    title,
+    passages: [
+      { chart: model.chart, note: "This is the model's prediction." },
+      ...predicted.slice(0, 1).map(fitted),
+      stages,
+      ...drawn.filter(isByLoad).map((it) => againstLoad(model, it)),
+      ...drawn.filter((it) => !isByLoad(it)).map((it) => againstTime(test, it)),
+      agreement,
+      ...modelTables(summary).map(fitted),
+      ...new Set([summary.unavailable.stage ?? [], summary.unavailable.comparison ?? []].flat()),
+    ],
+  };
+}

@@ -1,0 +1,82 @@
+import { scalingOf } from "../../../core/calibration/calibration.ts";
+import { figure } from "../../../core/findings/words.ts";
+import { formatNumber } from "../../../core/format.ts";
+import { type Channel, isUnscaled } from "../../../core/rig/channel.ts";
+import { flatKeys } from "../../../core/rig/flat-keys.ts";
+import type { Section } from "../document.ts";
+import { nameOf, type ReportedTest } from "../reported-test.ts";
+
+const inWords = (key: string): string =>
+  key.replace(/(?<=[a-z])([A-Z])(?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`);
+
+const settings = (part: unknown): string =>
+  flatKeys(part)
+    .filter(([, value]) => value !== false)
+    .map(([key, value]) =>
+      `${inWords(key)} ${typeof value === "number" ? formatNumber(value, 8) : value}`.trim(),
+    )
+    .join(", ");
+
+function calibrationOf({ calibration, origin }: ReportedTest, channel: Channel): string {
+  if (channel.expression) return `= ${channel.expression}`;
+  const { scale, offset, sensor } = scalingOf(channel, calibration);
+  const { type, ...details } = sensor ?? {};
+  const shift = offset === 0 ? "" : ` ${offset < 0 ? "−" : "+"} ${formatNumber(Math.abs(offset), 8)}`;
+  const asGiven = isUnscaled({ ...channel, scale, sensor }) && offset === 0;
+  const plain = origin === "recording" ? "as the instrument sent it" : `as in the ${origin}`;
+  const zero = calibration.zeros[channel.id];
+  return [
+    sensor ? `${type}: ${settings(details)}` : asGiven ? plain : `raw × ${formatNumber(scale, 8)}${shift}`,
+    Object.hasOwn(calibration.overrides, channel.id) && "calibrated during the test",
+    typeof zero === "number" && `zeroed at ${figure(zero)} ${channel.unit}`,
+    channel.temperature && `corrected for temperature: ${settings(channel.temperature)}`,
+  ]
+    .filter(Boolean)
+    .join("; ");
+}
+
+export function specimenSection(test: ReportedTest): Section {
+  const { rig, model, signals, diary, origin } = test;
+  const parameters = Object.entries(rig.specimen ?? {}).filter(([key]) => key !== "sensors");
+  const facts = [
+    ...Object.entries(diary.details),
+    ...parameters.map(([key, value]) => [inWords(key), settings(value)]),
+  ].filter(([, value]) => value !== "");
+  const rows = signals.all.map((signal) => {
+    const { channel } = signal;
+    const sensor = model?.sensors.find((it) => it.channel === channel.id);
+    const place =
+      sensor?.at && model?.drawing ? ` at ${sensor.at.map(figure).join(", ")} ${model.drawing.unit}` : "";
+    const role =
+      signal === signals.load
+        ? " (the load)"
+        : signal === signals.deformation && signals.load
+          ? " (the deformation)"
+          : "";
+    const column = `column ${Number(channel.input) + 1}`;
+    const from =
+      channel.input === undefined
+        ? "derived"
+        : origin === "file"
+          ? column
+          : `${channel.device}, input ${channel.input}`;
+    const measures = sensor
+      ? `${sensor.measures}${place}`
+      : `${channel.quantity === "other" ? "–" : channel.quantity}${role}`;
+    return [nameOf(test, signal), measures, channel.unit, from, calibrationOf(test, channel)];
+  });
+  return {
+    title: facts.length > 0 ? "Specimen and sensors" : "Sensors",
+    passages: [
+      {
+        title: model ? "The specimen, in the rig file's standard units (mm, kN, MPa)" : "The specimen",
+        rows: facts,
+      },
+      {
+        title: "Channels and their calibrations",
+        header: ["Channel", "Measures", "Unit", "From", "Calibration"],
+        rows,
+      },
+    ],
+  };
+}
