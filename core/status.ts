@@ -46,6 +46,8 @@ export interface Status {
   rig: string;
   test: string;
   simulated: boolean;
+  /** Set by `creak replay`: none of this is happening now. */
+  replay?: true;
   timeUs: number;
   startedUs: number;
   /** The first entry of this run of the gateway. */

@@ -1,17 +1,12 @@
+import { csvText } from "../../core/csv-text.ts";
 import { formatExactTime } from "../../core/format.ts";
 import { labelOf, type TableWriter } from "./table.ts";
-
-/** A spreadsheet would run a cell that starts like a formula, so such text gets an apostrophe first. */
-function textCell(text: string): string {
-  const inert = /^\s*[=+\-@＝＋－＠]|^[\t\r]/.test(text) ? `'${text}` : text;
-  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
 
 export const writeCsv: TableWriter = async (table, write) => {
   const timeCell =
     table.timeKind === "utc" ? formatExactTime : (timeUs: number): string => String(timeUs / 1e6);
   await write(
-    Buffer.from(`${["time", ...table.columns.map((column) => textCell(labelOf(column, table)))].join()}\n`),
+    Buffer.from(`${["time", ...table.columns.map((column) => csvText(labelOf(column, table)))].join()}\n`),
   );
   for await (const { timeUs, columns } of table.batches) {
     let text = "";
@@ -19,7 +14,7 @@ export const writeCsv: TableWriter = async (table, write) => {
       text += timeCell(timeUs[row]);
       for (const column of columns) {
         const value = column[row];
-        text += typeof value === "string" ? `,${textCell(value)}` : Number.isNaN(value) ? "," : `,${value}`;
+        text += typeof value === "string" ? `,${csvText(value)}` : Number.isNaN(value) ? "," : `,${value}`;
       }
       text += "\n";
     }
