@@ -63,7 +63,12 @@ export async function runDemo(name: string, { speed, seed, ...options }: DemoOpt
       return play(devices.get(id)?.rows ?? [], { speed, write, signal: aborter.signal });
     };
     if (!playing.has(id)) playing.set(id, boot());
-    return { write() {}, close: async () => aborter.abort() };
+    // The next test gets the specimen anew.
+    const close = async (): Promise<void> => {
+      aborter.abort();
+      playing.delete(id);
+    };
+    return { write() {}, close };
   };
   const folder = options.data ?? mkdtempSync(join(tmpdir(), "creak-demo-"));
   const running = await runRig(rig, { ...options, data: folder, openPort });

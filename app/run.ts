@@ -5,15 +5,14 @@ import type { Command } from "../core/commands.ts";
 import { InputError } from "../core/errors.ts";
 import type { RigEvent } from "../core/events.ts";
 import { silent } from "../core/log.ts";
-import type { Secret } from "../core/rig/outputs.ts";
 import { type Rig, recordedRig } from "../core/rig/schema.ts";
 import type { Specimen } from "../core/series.ts";
 import type { Status } from "../core/status.ts";
 import { rigRoutes } from "../dashboard/server/routes.ts";
-import { type DashboardOptions, startDashboard } from "../dashboard/server/server.ts";
+import { startDashboard } from "../dashboard/server/server.ts";
 import type { DashboardSource } from "../dashboard/server/source.ts";
 import type { Gateway } from "../gateway/gateway.ts";
-import { reveal } from "../link/secrets.ts";
+import { dashboardAccess } from "./dashboard-access.ts";
 import { builtInKinds } from "./kinds.ts";
 import { carryOver, shelfOf, shelveFiles } from "./next-test.ts";
 import { leaveAddress } from "./running-gateway.ts";
@@ -33,22 +32,6 @@ export interface RunningRig {
   command(command: Command): Promise<RigEvent>;
   /** Records and forwards what is left, then closes everything. */
   stop(): Promise<void>;
-}
-
-/** The dashboard's settings, with the flags' before the rig file's, and its passwords looked up. */
-export function dashboardAccess(
-  settings: Rig["dashboard"],
-  flags: Pick<RunOptions, "host" | "port">,
-): DashboardOptions {
-  const password = (secret: Secret | undefined, name: string): string | undefined =>
-    secret ? reveal(secret) : process.env[name] || undefined;
-  return {
-    host: flags.host ?? settings.host,
-    port: flags.port,
-    url: settings.url,
-    viewerPassword: password(settings.viewerPassword, "CREAK_VIEWER_PASSWORD"),
-    operatorPassword: password(settings.operatorPassword, "CREAK_OPERATOR_PASSWORD"),
-  };
 }
 
 function checkRunnable(rig: Rig): void {

@@ -42,3 +42,8 @@ export const withBrokerFlags = (command: Command): Command =>
     .option("--mqtt-ca <file>", "the certificate authority to trust")
     .option("--mqtt-cert <file>", "a client certificate")
     .option("--mqtt-key <file>", "its key");
+
+export const withDashboardFlags = (command: Command): Command =>
+  command
+    .option("--port <number>", "the dashboard's port; 0 picks a free one (default: 8420 if free)", portNumber)
+    .option("--host <address>", "the dashboard's address; any but loopback needs a password");

@@ -68,7 +68,10 @@ export class AnalyticsService {
     const { rig, kind } = parseTopic(name);
     if (payload.length === 0 || !this.#owns(rig)) return;
     if (kind === "state") {
-      const position = positionSchema.parse(decodeMessage(payload));
+      const state = decodeMessage(payload);
+      // A replay brings its own findings, and must never lead to a notice.
+      if (state.replay) return;
+      const position = positionSchema.parse(state);
       // A restarted gateway may have a mended rig file.
       if (!position.online) this.#broken.delete(rig);
       this.#guarded(rig, () => this.#followerOf(rig).position(position));

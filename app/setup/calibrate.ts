@@ -1,14 +1,14 @@
 /** Calibrates a channel of a running rig, from known loads or with a shunt. */
-import { setTimeout as sleep } from "node:timers/promises";
 import { type Scaling, scalingOf } from "../../core/calibration/calibration.ts";
 import { type Fit, fitPoints, type Point } from "../../core/calibration/fit.ts";
 import { bridgeCurves, shuntMvV } from "../../core/calibration/sensors.ts";
+import { calibrationNote, freshRaw } from "../../core/calibration/taking-points.ts";
 import { InputError } from "../../core/errors.ts";
 import { formatNumber } from "../../core/format.ts";
 import { Recording } from "../../core/recording/recording.ts";
 import type { Channel } from "../../core/rig/channel.ts";
 import { suggest } from "../../core/rig/messages.ts";
-import { type RunningGateway, runningGateway } from "../running-gateway.ts";
+import { runningGateway } from "../running-gateway.ts";
 
 export interface CalibrateOptions {
   data: string;
@@ -30,30 +30,11 @@ export interface Calibrated extends Scaling {
   applied: boolean;
 }
 
-/** The gateway's mean is over its last second, all of which must lie after the load was applied. */
-const AVERAGING_US = 1.1e6;
 /** A shunt that is further off than this is the wrong resistor, or on the wrong bridge. */
 const MAX_SHUNT_ERROR = 0.2;
 
 function refuse(cause: string, fix?: string): never {
   throw new InputError("calibration-refused", { cause, fix });
-}
-
-async function freshRaw(gateway: RunningGateway, { id, device }: Channel): Promise<number> {
-  const { timeUs: fromUs } = await gateway.status();
-  for (;;) {
-    await sleep(200);
-    const { devices, channels } = await gateway.status();
-    const { state, lastScanUs } = devices.find((each) => each.id === device) ?? {};
-    const { raw = null, flags } = channels.find((each) => each.id === id) ?? {};
-    const fresh = Number(lastScanUs) > fromUs + AVERAGING_US;
-    if (fresh && raw !== null) return raw;
-    if (fresh || state === "absent" || state === "silent")
-      refuse(
-        `"${id}" has no good reading${flags ? "" : `: its device is ${state}`}`,
-        'See "creak check". Nothing was changed',
-      );
-  }
 }
 
 export function measuredChannel(channels: readonly Channel[], id: string): Channel {
@@ -106,19 +87,16 @@ export async function calibrateChannel(id: string, options: CalibrateOptions): P
   const channel = measuredChannel(calibration.channels, id);
   const read: Reader = async (instruction) => {
     await options.prompt(`${instruction}, then press Enter.`);
-    return freshRaw(gateway, channel);
+    return freshRaw(gateway.status, channel);
   };
   const { scaling, points } = await (options.shunt
     ? byShunt(channel, scalingOf(channel, calibration), options.shunt, read)
     : byPoints(channel, options, read));
   if (!options.dryRun) {
     await gateway.command({ type: "calibration", channel: id, ...scaling });
-    const pairs = points.map(({ raw, value }) => `${formatNumber(raw, 7)} = ${formatNumber(value, 7)}`);
+    const pairs = points.map(({ raw, value }): Point => [raw, value]);
     const method = options.shunt ? `a ${options.shunt} Ω shunt` : `a ${options.fit}`;
-    await gateway.command({
-      type: "note",
-      text: `Calibrated ${id} by ${method}: ${pairs.join(", ")}`.slice(0, 2000),
-    });
+    await gateway.command({ type: "note", text: calibrationNote(id, method, pairs) });
   }
   return { channel: id, unit: channel.unit, ...scaling, points, applied: !options.dryRun };
 }

@@ -13,18 +13,19 @@ import { check, emulate, firmware, init, ports, probe, schema } from "./set-up.t
 import { simulate } from "./simulate.ts";
 import { validation } from "./validation.ts";
 import { verify } from "./verify.ts";
+import { fleet, replay } from "./watch.ts";
 
 /** Adds a command. Its action imports `app/` with `await import`, so that `creak --help` loads none of it. */
 export type Register = (program: Command) => void;
 
 export const commandGroups: [heading: string, commands: Register[]][] = [
-  ["Run a rig:", [demo, run, gateway, analytics, alerts, simulate]],
+  ["Run a rig:", [demo, run, gateway, analytics, alerts, fleet, simulate]],
 
   ["Set up:", [ports, probe, init, firmware, check, zero, calibrate, reading, schema, emulate]],
 
   ["Predict:", [predict, validation]],
 
-  ["After a test:", [inspect, analyze, exportData, verify, report]],
+  ["After a test:", [inspect, analyze, replay, exportData, verify, report]],
 
   ["Fatigue:", [cycles, rainflow, evaluate, series, fit, forecast, backtest]],
 ];

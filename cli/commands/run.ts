@@ -8,6 +8,7 @@ import {
   speed,
   wholeNumberFrom,
   withBrokerFlags,
+  withDashboardFlags,
   withDataFolder,
 } from "../arguments.ts";
 import { log } from "../output.ts";
@@ -15,10 +16,11 @@ import { aborted, interruption } from "../signals.ts";
 import type { Register } from "./groups.ts";
 
 const withServers = (command: Command): Command =>
-  command
-    .option("--port <number>", "the dashboard's port; 0 picks a free one (default: 8420 if free)", portNumber)
-    .option("--host <address>", "the dashboard's address; any but loopback needs a password")
-    .option("--mqtt-port <number>", "the embedded broker's port (default: 1883 if free)", portNumber);
+  withDashboardFlags(command).option(
+    "--mqtt-port <number>",
+    "the embedded broker's port (default: 1883 if free)",
+    portNumber,
+  );
 
 function greet({ dashboardUrl, brokerUrl }: RunningRig, folder: string): void {
   console.log(`Dashboard: ${dashboardUrl}`);

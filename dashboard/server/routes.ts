@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { commandSchema } from "../../core/commands.ts";
-import { extentOf, type Span } from "../../core/recording/history.ts";
+import { extentOf, type History, type Span } from "../../core/recording/history.ts";
 import { suggest } from "../../core/rig/messages.ts";
 import type { Chronicle, Trends } from "./chronicle.ts";
 import type { Curves } from "./curves.ts";
@@ -20,6 +20,7 @@ const timeUs = z.coerce.number().min(-8e15).max(8e15).transform(Math.round);
 
 const historyQuery = z.strictObject({
   device: z.string(),
+  channels: z.string().optional(),
   fromUs: timeUs.optional(),
   toUs: timeUs.optional(),
   points: z.coerce.number().int().min(1).max(10_000).default(1000),
@@ -30,14 +31,16 @@ const fitRequest = z.strictObject({
   fit: z.enum(["line", "quadratic", "cubic", "table"]).default("line"),
 });
 
-function history(source: DashboardSource, query: unknown): unknown {
-  const { device, points, ...asked } = validated(historyQuery, query);
+function history(source: DashboardSource, query: unknown): History {
+  const { device, channels, points, ...asked } = validated(historyQuery, query);
   const extent = extentOf(source.recording, device);
   const devices = source.rig.devices.map(({ id }) => id);
   if (!extent && !devices.includes(device))
     throw new HttpError(404, `There is no device "${device}". ${suggest(device, devices)}`);
   if (Number(asked.fromUs) > Number(asked.toUs)) throw new HttpError(400, "fromUs is after toUs.");
-  return knownHistory(source, device, { fromUs: 0, toUs: 0, ...extent, ...asked }, points);
+  const all = knownHistory(source, device, { fromUs: 0, toUs: 0, ...extent, ...asked }, points);
+  const wanted = Object.entries(all.channels).filter(([id]) => channels?.split(",").includes(id) ?? true);
+  return { ...all, channels: Object.fromEntries(wanted) };
 }
 
 /** The page asks and the gateway answers, so a browser that stalls or leaves costs nothing. */

@@ -24,7 +24,11 @@ export interface DashboardSource {
 }
 
 /** From the first scan to the last that is known. */
-export function spanOfTest({ rig, recording, knownUpToUs = Infinity }: DashboardSource): Span | undefined {
+export function spanOfTest({
+  rig,
+  recording,
+  knownUpToUs = Infinity,
+}: Pick<DashboardSource, "rig" | "recording" | "knownUpToUs">): Span | undefined {
   const spans = rig.devices.flatMap(({ id }) => extentOf(recording, id) ?? []);
   const fromUs = Math.min(...spans.map((span) => span.fromUs));
   const toUs = Math.min(knownUpToUs, Math.max(...spans.map((span) => span.toUs)));

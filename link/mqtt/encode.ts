@@ -7,6 +7,8 @@ export interface Envelope {
   test: string;
   /** Left out of real data. */
   simulated?: true;
+  /** Left out of live data. */
+  replay?: true;
 }
 
 const [FIRST_SCAN, NEXT_SCAN, NULL] = ['{"time":', '},{"time":', "null"].map((text) => Buffer.from(text));

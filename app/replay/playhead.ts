@@ -1,0 +1,198 @@
+import { Engine, type EngineState } from "../../analytics/engine/engine.ts";
+import type { AnalyticsKinds } from "../../analytics/engine/steps.ts";
+import { alertOn, type Board, type BoardEvent, stateOf, updateBoard } from "../../core/alerts/board.ts";
+import { type Block, countUpTo, lastTimeUs, sliceBlock } from "../../core/block.ts";
+import { type Entry, weightOf } from "../../core/entry.ts";
+import type { RigEvent } from "../../core/events.ts";
+import type { AlertFinding, Finding } from "../../core/findings.ts";
+import type { Recording } from "../../core/recording/recording.ts";
+import type { ChannelStatus, DeviceStatus, Status } from "../../core/status.ts";
+import { addEvent, addFinding, type Chronicle, startChronicle } from "../../dashboard/server/chronicle.ts";
+
+const PAGE_VALUES = 20_000;
+
+/** All that was known at one place in a log. It survives `structuredClone`. */
+export interface Knowledge {
+  engine?: EngineState;
+  /** The next entry, and how many of its scans have been played. */
+  entry: number;
+  row: number;
+  /** The latest time played. */
+  timeUs: number;
+  /** How much has been played, in values. */
+  weight: number;
+  board: Board;
+  chronicle: Chronicle;
+  devices: Record<string, DeviceStatus>;
+  channels: Record<string, ChannelStatus>;
+  tripped: Record<string, boolean>;
+}
+
+/** One entry as it is played, or the part of a block that is. */
+export interface Played {
+  entry: Entry;
+  /** An alert is here only if it changed the board. */
+  findings: Finding[];
+}
+
+const noKnowledge = (): Knowledge => ({
+  entry: 1,
+  row: 0,
+  timeUs: -Infinity,
+  weight: 0,
+  board: {},
+  chronicle: startChronicle(),
+  devices: {},
+  channels: {},
+  tripped: {},
+});
+
+const idleDevice = (id: string): DeviceStatus => ({
+  id,
+  state: "waiting",
+  scans: 0,
+  lastScanUs: null,
+  rateHz: null,
+  timeSource: "arrival",
+  driftPpm: null,
+  rejected: {},
+  gaps: 0,
+});
+
+/** Feeds a recording to the live engine, up to a moment and never past it. It has no outputs and no trips. */
+export class Playhead {
+  readonly known: Knowledge;
+  readonly #recording: Recording;
+  readonly #engine: Engine;
+  readonly #lastEntry: number;
+  #page: Entry[] = [];
+
+  /** `from` is left as it is. */
+  constructor(recording: Recording, kinds: AnalyticsKinds, from?: Knowledge) {
+    this.known = from ? structuredClone(from) : noKnowledge();
+    this.#recording = recording;
+    this.#lastEntry = recording.newest.lastEntry();
+    this.#engine = new Engine({ ...kinds, withLimits: true }, this.known.engine);
+    this.known.engine = this.#engine.state;
+  }
+
+  /** Plays the next entry, or as much of it as is no later than `toUs`. Gives nothing once there is no more. */
+  step(toUs: number): Played | undefined {
+    const { known } = this;
+    let entry = this.#peek();
+    // The recorded findings are hindsight of a kind: the engine finds its own.
+    for (; entry && "findings" in entry; entry = this.#peek()) this.#pass();
+    if (!entry) return undefined;
+    if ("block" in entry) {
+      const [from, to] = [known.row, countUpTo(entry.block.timeUs, toUs, known.row)];
+      if (to === from) return undefined;
+      known.row = to;
+      if (to === entry.block.timeUs.length) this.#pass();
+      return this.#play({ number: entry.number, block: sliceBlock(entry.block, from, to) });
+    }
+    // The first rig stands before all else, whatever its clock said.
+    if (!("event" in entry) || (entry.event.timeUs > toUs && known.engine?.rig)) return undefined;
+    this.#pass();
+    return this.#play(entry);
+  }
+
+  status(): Pick<Status, "devices" | "channels" | "alerts" | "trips" | "summary"> {
+    const { devices, channels, board, tripped, engine } = this.known;
+    const unread = { value: null, raw: null, noise: null, flags: 0 };
+    return {
+      devices: engine?.rig?.devices.map(({ id }) => devices[id] ?? idleDevice(id)) ?? [],
+      channels: engine?.rig?.channels.map(({ id }) => channels[id] ?? { id, ...unread }) ?? [],
+      alerts: Object.values(board).map((alert) => ({ ...alert, state: stateOf(alert) })),
+      trips: engine?.rig?.trips.map(({ id }) => ({ id, tripped: tripped[id] ?? false })) ?? [],
+      summary: this.#engine.summary(),
+    };
+  }
+
+  #peek(): Entry | undefined {
+    while (this.#page.length === 0 && this.known.entry <= this.#lastEntry) {
+      const { entries, upTo } = this.#recording.page(this.known.entry, {
+        to: this.#lastEntry,
+        maxValues: PAGE_VALUES,
+      });
+      this.#page = entries.reverse();
+      if (entries.length === 0) this.known.entry = upTo + 1;
+    }
+    return this.#page.at(-1);
+  }
+
+  #pass(): void {
+    this.known.entry = (this.#page.pop()?.number ?? this.#lastEntry) + 1;
+    this.known.row = 0;
+  }
+
+  #play(entry: Entry): Played {
+    const { known } = this;
+    if ("block" in entry) this.#tally(entry.block);
+    if ("event" in entry) this.#note(entry.event);
+    known.weight += weightOf(entry);
+    const findings = this.#engine.push(entry).filter((finding) => {
+      if (finding.type === "alert") return this.#raise(finding);
+      addFinding(known.chronicle, finding);
+      return true;
+    });
+    return { entry, findings };
+  }
+
+  #raise({ type, timeUs, ...condition }: AlertFinding): boolean {
+    const { active = false, level, message } = alertOn(this.known.board, condition.id) ?? {};
+    const isNews =
+      active !== condition.active || (active && (level !== condition.level || message !== condition.message));
+    if (isNews) this.#onBoard({ type, timeUs, condition });
+    return isNews;
+  }
+
+  #onBoard(event: BoardEvent): void {
+    updateBoard(this.known.board, event);
+    addEvent(this.known.chronicle, event);
+  }
+
+  #device(id: string): DeviceStatus {
+    this.known.devices[id] ??= idleDevice(id);
+    return this.known.devices[id];
+  }
+
+  #tally(block: Block): void {
+    const { timeUs, timeSource } = block;
+    const device = this.#device(block.device);
+    const [fromUs, steps] =
+      device.lastScanUs === null ? [timeUs[0], timeUs.length - 1] : [device.lastScanUs, timeUs.length];
+    const lastScanUs = lastTimeUs(block);
+    const rateHz = steps > 0 ? (1e6 * steps) / (lastScanUs - fromUs) : null;
+    Object.assign(device, {
+      state: "streaming",
+      scans: device.scans + timeUs.length,
+      lastScanUs,
+      rateHz,
+      timeSource,
+    });
+    this.known.timeUs = Math.max(this.known.timeUs, lastScanUs);
+    for (const [id, { values, flags }] of Object.entries(block.channels)) {
+      const last = values[values.length - 1];
+      const value = Number.isNaN(last) ? null : last;
+      this.known.channels[id] = { id, value, raw: null, noise: null, flags: flags?.at(-1) ?? 0 };
+    }
+  }
+
+  #note(event: RigEvent): void {
+    const { known } = this;
+    if (known.engine?.rig) known.timeUs = Math.max(known.timeUs, event.timeUs);
+    // Only the gateway could know of trouble with the monitoring. The engine raises the other alerts anew.
+    if (event.type === "alert" && event.condition.category !== "system") return;
+    if (event.type === "alert" || event.type === "alert-action") this.#onBoard(event);
+    else addEvent(known.chronicle, event);
+    if (event.type === "trip") known.tripped[event.output] = event.tripped;
+    if (event.type === "gap") this.#device(event.device).gaps++;
+    if (event.type === "device")
+      this.#device(event.device).state = event.state === "connected" ? "waiting" : event.state;
+    if (event.type === "rejected") {
+      const { rejected } = this.#device(event.device);
+      for (const [reason, count] of Object.entries(event.counts))
+        rejected[reason] = (rejected[reason] ?? 0) + count;
+    }
+  }
+}

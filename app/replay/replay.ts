@@ -1,0 +1,199 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type AnalyticsKinds, modelOf } from "../../analytics/engine/steps.ts";
+import type { Model } from "../../analytics/models/model.ts";
+import { InputError, messageOf } from "../../core/errors.ts";
+import { formatCount } from "../../core/format.ts";
+import type { Span } from "../../core/recording/history.ts";
+import type { Recording } from "../../core/recording/recording.ts";
+import { suggest } from "../../core/rig/messages.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import type { Status } from "../../core/status.ts";
+import type { Control, Landmark, Playback } from "../../dashboard/server/playback.ts";
+import { type DashboardSource, spanOfTest } from "../../dashboard/server/source.ts";
+import type { Source } from "../source.ts";
+import type { Played, Playhead } from "./playhead.ts";
+import { playTo, Survey } from "./survey.ts";
+
+const TICK_MS = 50;
+
+export interface ReplayOptions {
+  kinds: AnalyticsKinds;
+  /** Told of what is played, but not of what a jump passes over. The replay waits for it. */
+  onPlayed?(played: Played): Promise<void>;
+  /** The playhead has gone elsewhere. */
+  onJump?(): void;
+  onEnd?(): void;
+}
+
+function refuse(cause: string, fix?: string): never {
+  throw new InputError("replay-refused", { cause, fix });
+}
+
+/** A finished test played at any speed. It starts paused at the first scan. */
+export class Replay {
+  readonly #source: Pick<Source, "name" | "rig" | "timeKind" | "notes">;
+  readonly #recording: Recording;
+  readonly #options: ReplayOptions;
+  readonly #span: Span;
+  readonly #survey: Survey;
+  readonly #closing = new AbortController();
+  readonly #state: Omit<Playback, "name" | keyof Span>;
+  #playhead: Playhead;
+  /** Ends the playing or seeking under way. */
+  #motion = new AbortController();
+  #modelled?: { rig: RecordedRig; model?: Model };
+
+  constructor(
+    source: Pick<Source, "name" | "rig" | "timeKind" | "notes">,
+    recording: Recording,
+    options: ReplayOptions,
+  ) {
+    this.#source = source;
+    this.#recording = recording;
+    this.#options = options;
+    this.#span =
+      spanOfTest({ rig: source.rig, recording }) ??
+      refuse(`There are no scans to replay in "${source.name}"`);
+    this.#state = { timeUs: this.#span.fromUs, speed: 1, paused: true, seeking: false, jumps: 0 };
+    this.#survey = new Survey(recording, options.kinds, this.#closing.signal);
+    this.#playhead = this.#survey.before(-Infinity);
+    while (this.#playhead.step(this.#reach(this.#span.fromUs)));
+  }
+
+  get playback(): Playback {
+    return { name: this.#source.name, ...this.#span, ...this.#state };
+  }
+
+  get landmarks(): Landmark[] {
+    return this.#survey.landmarks;
+  }
+
+  /** As it stood at the playhead. */
+  get rig(): RecordedRig {
+    return this.#playhead.known.engine?.rig ?? this.#source.rig;
+  }
+
+  status(): Status {
+    const { entry } = this.#playhead.known;
+    return {
+      rig: this.rig.rig,
+      test: this.#recording.test,
+      simulated: this.rig.simulated,
+      replay: true,
+      timeUs: this.#state.timeUs,
+      startedUs: this.#span.fromUs,
+      firstEntry: 1,
+      lastEntry: entry - 1,
+      analysedEntry: entry - 1,
+      outputs: [],
+      disk: { freeBytes: null, daysLeft: null },
+      ...this.#playhead.status(),
+    };
+  }
+
+  view(): DashboardSource {
+    const { rig } = this;
+    if (this.#modelled?.rig !== rig) this.#modelled = { rig, model: modelOf(rig, this.#options.kinds) };
+    return {
+      ...this.#modelled,
+      recording: this.#recording,
+      timeKind: this.#source.timeKind,
+      notes: this.#source.notes,
+      knownUpToUs: this.#state.timeUs,
+      status: () => this.status(),
+      chronicle: async () => this.#playhead.known.chronicle,
+      command: async () => refuse("A replay cannot be changed"),
+    };
+  }
+
+  /** Settles once a jump has arrived, or a later call has taken over. */
+  async control(control: Control): Promise<Playback> {
+    const placeUs = await this.#placeOf(control);
+    const state = this.#state;
+    this.#motion.abort();
+    this.#motion = new AbortController();
+    const { signal } = this.#motion;
+    Object.assign(state, { speed: control.speed ?? state.speed, paused: control.paused ?? state.paused });
+    const playsAgain = control.paused === false && state.timeUs >= this.#span.toUs;
+    const toUs = placeUs ?? (playsAgain ? this.#span.fromUs : undefined);
+    if (toUs !== undefined) this.#jump(toUs);
+    if (state.seeking) await this.#guarded(this.#seek(signal));
+    if (!state.paused && !signal.aborted) void this.#guarded(this.#play(signal));
+    return this.playback;
+  }
+
+  close(): void {
+    this.#motion.abort();
+    this.#closing.abort();
+  }
+
+  async #placeOf({ timeUs, cycle, alert }: Control): Promise<number | undefined> {
+    if (cycle !== undefined) {
+      const found = await this.#survey.findCycle(cycle, this.#closing.signal);
+      if ("timeUs" in found) return found.timeUs;
+      refuse(`There is no cycle ${formatCount(cycle)}: this test has ${formatCount(found.most)}`);
+    }
+    if (alert === undefined) return timeUs;
+    const first = (): Landmark | undefined => this.landmarks.find(({ id }) => id === alert);
+    if (!first()) await this.#survey.done;
+    const ids = [...new Set(this.landmarks.map(({ id }) => id))];
+    const fix = ids.length > 0 ? suggest(alert, ids) : undefined;
+    return (first() ?? refuse(`No alert "${alert}" was raised in this test`, fix)).timeUs;
+  }
+
+  /** The start is just before the first scan, and the end takes in what was logged after the last. */
+  #reach(timeUs: number): number {
+    const { fromUs, toUs } = this.#span;
+    if (timeUs >= toUs) return Infinity;
+    return timeUs <= fromUs ? fromUs - 1 : timeUs;
+  }
+
+  #jump(placeUs: number): void {
+    const timeUs = Math.round(Math.min(Math.max(placeUs, this.#span.fromUs), this.#span.toUs));
+    this.#playhead = this.#survey.before(this.#reach(timeUs), this.#playhead);
+    Object.assign(this.#state, { timeUs, seeking: true, fault: undefined });
+    this.#options.onJump?.();
+  }
+
+  async #seek(signal: AbortSignal): Promise<void> {
+    await playTo(this.#playhead, this.#reach(this.#state.timeUs), () => true, signal);
+    if (signal.aborted) return;
+    this.#state.seeking = false;
+    this.#state.jumps++;
+  }
+
+  async #play(signal: AbortSignal): Promise<void> {
+    const [state, playhead, { toUs }] = [this.#state, this.#playhead, this.#span];
+    const [startMs, startUs] = [performance.now(), state.timeUs];
+    const moveTo = (timeUs: number): void => {
+      state.timeUs = Math.min(toUs, Math.max(state.timeUs, timeUs));
+    };
+    const tell = async (played: Played): Promise<boolean> => {
+      // Where the engine cannot keep up, the time shown is the time played.
+      if (!signal.aborted) moveTo(playhead.known.timeUs);
+      await this.#options.onPlayed?.(played);
+      return true;
+    };
+    for (;;) {
+      const elapsedUs = 1000 * (performance.now() - startMs);
+      const dueUs = state.speed === "max" ? toUs : Math.floor(startUs + state.speed * elapsedUs);
+      await playTo(playhead, this.#reach(dueUs), tell, signal);
+      if (signal.aborted) return;
+      moveTo(dueUs);
+      if (dueUs >= toUs) break;
+      await sleep(TICK_MS);
+    }
+    state.paused = true;
+    this.#options.onEnd?.();
+  }
+
+  async #guarded(motion: Promise<void>): Promise<void> {
+    try {
+      await motion;
+    } catch (error) {
+      const timeUs = Math.max(this.#span.fromUs, Math.min(this.#state.timeUs, this.#playhead.known.timeUs));
+      Object.assign(this.#state, { timeUs, paused: true, seeking: false, fault: messageOf(error) });
+      this.#options.onEnd?.();
+    }
+  }
+}

@@ -1,0 +1,187 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, sep } from "node:path";
+import { InputError, messageOf } from "../../core/errors.ts";
+import { silent } from "../../core/log.ts";
+import { dashboardSchema } from "../../core/rig/dashboard.ts";
+import { idSchema } from "../../core/rig/id.ts";
+import { HttpError, readJson, validated } from "../../dashboard/server/http.ts";
+import { type Control, controlSchema } from "../../dashboard/server/playback.ts";
+import { rigRoutes } from "../../dashboard/server/routes.ts";
+import { type Call, type Routes, startDashboard } from "../../dashboard/server/server.ts";
+import { saveUpload } from "../../dashboard/server/upload.ts";
+import { ReplayLink } from "../../link/mqtt/replay-link.ts";
+import { type BrokerFlags, brokerOf } from "../analytics.ts";
+import { dashboardAccess } from "../dashboard-access.ts";
+import { type AllKinds, builtInKinds } from "../kinds.ts";
+import { openSource, type SourceOptions } from "../source.ts";
+import type { Played } from "./playhead.ts";
+import { Replay, type ReplayOptions } from "./replay.ts";
+import { writeTape } from "./tape.ts";
+
+const ANNOUNCE_MS = 1000;
+
+export interface ServeReplayOptions extends SourceOptions, BrokerFlags {
+  /** Where and how to start. */
+  control: Control;
+  port?: number;
+  host?: string;
+  /** The rig's name on the broker. By default its own, followed by "-replay". */
+  as?: string;
+  kinds?: AllKinds;
+  /** Gives up the reading of a long file. */
+  signal?: AbortSignal;
+}
+
+export interface ServedReplay {
+  dashboardUrl: string;
+  /** The name under which it publishes, if it does. */
+  publishedAs?: string;
+  /** Settles when the end has first been played, with the fault if one stopped it short. */
+  ended: Promise<string | undefined>;
+  stop(): Promise<void>;
+}
+
+interface Opened {
+  replay: Replay;
+  close(): void;
+}
+
+/** `scratch` is a folder that this takes over. */
+async function open(
+  path: string,
+  scratch: string,
+  options: SourceOptions,
+  hooks: ReplayOptions,
+): Promise<Opened> {
+  const closers = [() => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 })];
+  const close = (): void => {
+    for (const closer of closers.splice(0).reverse()) closer();
+  };
+  try {
+    const source = await openSource(path, options);
+    closers.push(source.close);
+    const isAsRecorded = [options.rig, options.from, options.to].every((flag) => flag === undefined);
+    const recording =
+      (isAsRecorded && source.recording) || (await writeTape(source.entries(), join(scratch, ".tape")));
+    if (recording !== source.recording) closers.push(() => recording.close());
+    const replay = new Replay(source, recording, hooks);
+    closers.push(() => replay.close());
+    return { replay, close };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}
+
+function publishedName(own: string | undefined, as = `${own?.slice(0, 57) ?? "file"}-replay`): string {
+  const cause = idSchema.safeParse(as).error?.issues[0].message;
+  if (cause) throw new InputError("bad-name", { place: "--as", cause });
+  if (as !== own) return as;
+  throw new InputError("bad-name", {
+    place: "--as",
+    cause: `"${as}" is the rig's own name, so the replay would mix with its live data`,
+    fix: "Give another name",
+  });
+}
+
+/** Replays a file on the dashboard, or with none waits for one to be dropped there. */
+export async function serveReplay(
+  path: string | undefined,
+  options: ServeReplayOptions,
+): Promise<ServedReplay> {
+  const { kinds = builtInKinds, log = silent } = options;
+  const access = dashboardAccess(dashboardSchema.parse({}), options);
+  const broker = (options.mqtt ?? options.as) === undefined ? undefined : brokerOf(options);
+  const newScratch = (): string => mkdtempSync(join(tmpdir(), "creak-replay-"));
+  let opened: Opened | undefined;
+  let link: ReplayLink | undefined;
+  let onEnd = (_fault?: string): void => {};
+  const ended = new Promise<string | undefined>((resolve) => {
+    onEnd = resolve;
+  });
+
+  async function publish({ entry, findings }: Played): Promise<void> {
+    const simulated = opened?.replay.rig.simulated ?? false;
+    // What the machine was told then must not be taken for an order now.
+    const isTold = !("event" in entry && ["alert", "alert-action", "trip"].includes(entry.event.type));
+    if (isTold) await link?.send(entry, simulated);
+    if (findings.length > 0) await link?.send({ number: 0, findings }, simulated);
+  }
+  const hooks: ReplayOptions = {
+    kinds,
+    onPlayed: broker && publish,
+    onJump: () => link?.restart(),
+    onEnd: () => onEnd(opened?.replay.playback.fault),
+  };
+
+  function current(): Replay {
+    if (opened) return opened.replay;
+    throw new HttpError(404, "No file is open yet.");
+  }
+
+  let isOpening = false;
+  async function openDropped(call: Call): Promise<unknown> {
+    if (isOpening) throw new HttpError(409, "Another file is being opened. Wait for it.");
+    isOpening = true;
+    const scratch = newScratch();
+    const withoutScratch = (text: string): string => text.replaceAll(scratch + sep, "");
+    try {
+      // The flags were given for the file on the command line, if there was one.
+      const flags = path === undefined ? options : { log };
+      const next = await open(await saveUpload(call, scratch), scratch, flags, hooks);
+      const { notes } = next.replay.view();
+      notes.splice(0, notes.length, ...notes.map(withoutScratch));
+      opened?.close();
+      opened = next;
+      link?.restart();
+      return await next.replay.control({ paused: false, speed: options.control.speed });
+    } catch (error) {
+      rmSync(scratch, { recursive: true, force: true });
+      throw error instanceof InputError ? new HttpError(422, withoutScratch(messageOf(error))) : error;
+    } finally {
+      isOpening = false;
+    }
+  }
+
+  const routes: Routes = {
+    ...rigRoutes(async () => current().view()),
+    "GET /api/replay": () => opened?.replay.playback ?? null,
+    "GET /api/replay/alerts": () => current().landmarks,
+    "POST /api/replay": async ({ request }) =>
+      current().control(validated(controlSchema, await readJson(request))),
+    "POST /api/replay/file": openDropped,
+  };
+
+  function progress(share: number): void {
+    if (!opened) options.signal?.throwIfAborted();
+    options.progress?.(share);
+  }
+  const closers: (() => unknown)[] = [() => opened?.close()];
+  async function stop(): Promise<void> {
+    for (const close of closers.splice(0)) await close();
+  }
+  try {
+    const control = controlSchema.safeParse(options.control);
+    if (!control.success) throw new InputError("replay-refused", { cause: control.error.issues[0].message });
+    if (path !== undefined) opened = await open(path, newScratch(), { ...options, progress }, hooks);
+    const publishedAs = broker && publishedName(opened?.replay.rig.rig, options.as);
+    if (broker && publishedAs) {
+      const own = new ReplayLink(broker, publishedAs, log);
+      const announce = (): void => opened && own.announce(opened.replay.rig, opened.replay.status());
+      const timer = setInterval(announce, ANNOUNCE_MS);
+      closers.unshift(() => clearInterval(timer));
+      closers.push(() => own.close());
+      await own.connection.tried;
+      if (!own.connection.connected) throw new Error(`The broker at ${own.connection.fault}.`);
+      link = own;
+    }
+    const dashboard = await startDashboard("replay", routes, access);
+    closers.unshift(dashboard.close);
+    await opened?.replay.control(control.data);
+    return { dashboardUrl: dashboard.url, publishedAs, ended, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}

@@ -1,0 +1,216 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import { messageOf } from "../../../core/errors.ts";
+import { ask } from "../api.ts";
+import { labelsOf, useShown } from "../context.ts";
+import { Field } from "../parts/dialog.tsx";
+import { Icon } from "../parts/icon.tsx";
+import { download } from "../plot/save.tsx";
+import { capitalised, figure, shortUnit, typedNumber } from "../words.ts";
+import { Calibration } from "./calibration.tsx";
+import { type Closable, CommandDialog } from "./command-dialog.tsx";
+
+const DETAILS = ["specimen", "material", "dimensions", "remarks"];
+const MARKERS = ["Crack heard", "Crack seen", "Photo taken", "Machine stopped"];
+
+function StartTest({ onClose }: Closable): JSX.Element {
+  const { test } = useShown();
+  return (
+    <CommandDialog
+      title={test.ended ? "Start the next test" : "Start the test"}
+      verb="Start test"
+      onClose={onClose}
+      command={({ text }) => ({
+        type: "start-test",
+        details: Object.fromEntries(DETAILS.filter(text).map((name) => [name, text(name)])),
+      })}
+    >
+      <p>
+        {test.ended
+          ? "The ended test moves to a folder of its own, and counts and stages begin afresh. Calibrations and zeros are kept."
+          : "This marks the start in the recording, with the specimen's details for the report."}
+      </p>
+      {DETAILS.map((name) => (
+        <Field key={name} label={capitalised(name)}>
+          <input name={name} maxLength={2000} required={name === "specimen"} />
+        </Field>
+      ))}
+    </CommandDialog>
+  );
+}
+
+const EndTest = ({ onClose }: Closable): JSX.Element => (
+  <CommandDialog
+    title="End the test?"
+    verb="End test"
+    grave
+    onClose={onClose}
+    command={() => ({ type: "end-test" })}
+  >
+    <p>
+      This closes the count and the evaluations, and cannot be taken back. It does not stop the machine, and
+      scans are still recorded.
+    </p>
+  </CommandDialog>
+);
+
+function Note({ onClose }: Closable): JSX.Element {
+  const command = (marker: string, note: string): { type: "note"; text: string } => {
+    if (!marker && !note) throw new Error("Write a note, or choose a marker.");
+    return { type: "note", text: [marker, note].filter(Boolean).join(": ") };
+  };
+  return (
+    <CommandDialog
+      title="Add a note"
+      verb="Add note"
+      onClose={onClose}
+      command={({ text }) => command(text("marker"), text("note"))}
+    >
+      <Field label="Note">
+        <input name="note" maxLength={1900} />
+      </Field>
+      <fieldset class="markers">
+        <legend>Or mark this moment at once</legend>
+        {MARKERS.map((marker) => (
+          <button key={marker} type="submit" name="marker" value={marker}>
+            {marker}
+          </button>
+        ))}
+      </fieldset>
+    </CommandDialog>
+  );
+}
+
+function Reading({ onClose }: Closable): JSX.Element {
+  const channels = useShown().layout.channels.filter(({ manual }) => manual);
+  return (
+    <CommandDialog
+      title="Type in readings"
+      verb="Record"
+      onClose={onClose}
+      command={({ all }) => {
+        const typed = all("reading").flatMap((text, i) =>
+          text ? [[channels[i].id, typedNumber(text, channels[i].id)]] : [],
+        );
+        return { type: "reading", values: Object.fromEntries(typed) };
+      }}
+    >
+      <p>Enter what each instrument shows at this load step. Leave out those that were not read.</p>
+      <div class="pairs">
+        {channels.map(({ id, description }) => (
+          <Field key={id} label={description ? `${id}: ${description}` : id}>
+            <input name="reading" />
+          </Field>
+        ))}
+      </div>
+    </CommandDialog>
+  );
+}
+
+function Zero({ onClose }: Closable): JSX.Element {
+  const { layout, status } = useShown();
+  const channels = layout.channels.filter(({ derived }) => !derived);
+  const command = (ids: string[]): { type: "zero"; channels: string[] } => {
+    if (ids.length === 0) throw new Error("Choose at least one channel.");
+    return { type: "zero", channels: ids };
+  };
+  return (
+    <CommandDialog
+      title="Zero these channels?"
+      verb="Zero"
+      grave
+      onClose={onClose}
+      command={({ all }) => command(all("channel"))}
+    >
+      <p>
+        Each will read 0 from now on, so unload the specimen first. What was recorded before stays as it is.
+      </p>
+      <fieldset class="checks" aria-label="Channels">
+        {channels.map(({ id, unit, quantity, manual }) => (
+          <label key={id}>
+            <input
+              type="checkbox"
+              name="channel"
+              value={id}
+              defaultChecked={quantity !== "temperature" && !manual}
+            />
+            {id}
+            <span class="detail">
+              {figure(status.channels.find((channel) => channel.id === id)?.value)} {shortUnit(unit)}
+            </span>
+          </label>
+        ))}
+      </fieldset>
+    </CommandDialog>
+  );
+}
+
+function ReportButton(): JSX.Element {
+  const { status } = useShown();
+  const [{ busy, fault }, setState] = useState<{ busy?: boolean; fault?: string }>({});
+  async function fetchReport(): Promise<void> {
+    setState({ busy: true });
+    try {
+      download(
+        await (await ask("report")).blob(),
+        `${[status.rig, "report", ...labelsOf(status)].join(" ")}.html`,
+      );
+      setState({});
+    } catch (error) {
+      setState({ fault: messageOf(error) });
+    }
+  }
+  return (
+    <>
+      <button type="button" aria-busy={busy} onClick={busy ? undefined : fetchReport}>
+        <Icon name="download" />
+        {busy ? "Writing…" : "Report"}
+      </button>
+      {fault && (
+        <p class="fault" role="alert">
+          {fault}
+        </p>
+      )}
+    </>
+  );
+}
+
+const DIALOGS = { Note, Reading, Zero, Calibration, StartTest, EndTest };
+
+export function Actions(): JSX.Element {
+  const { mayAct, layout, test, isStale, status } = useShown();
+  const [open, setOpen] = useState<keyof typeof DIALOGS>();
+  const Open = open && DIALOGS[open];
+  const button = (dialog: keyof typeof DIALOGS, content: JSX.Element | string, kind = ""): JSX.Element => (
+    <button type="button" class={kind} disabled={isStale} onClick={() => setOpen(dialog)}>
+      {content}
+    </button>
+  );
+  const isRunning = test.started && !test.ended;
+  return (
+    <div class="actions">
+      {mayAct && (
+        <>
+          {button(
+            "Note",
+            <>
+              <Icon name="note" />
+              Note
+            </>,
+          )}
+          {layout.channels.some(({ manual }) => manual) && button("Reading", "Reading")}
+          {button("Zero", "Zero")}
+          {button("Calibration", "Calibrate")}
+        </>
+      )}
+      {!mayAct && !status.replay && <span class="detail">View only</span>}
+      <ReportButton />
+      {/* A test that nobody started by name can still be ended, once it has loaded its specimen. */}
+      {mayAct && !test.ended && (isRunning || status.summary?.cycles || status.summary?.failed)
+        ? button("EndTest", "End test")
+        : null}
+      {mayAct && !isRunning && button("StartTest", test.ended ? "Next test" : "Start test", "main")}
+      {Open && <Open onClose={() => setOpen(undefined)} />}
+    </div>
+  );
+}

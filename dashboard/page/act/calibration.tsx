@@ -1,0 +1,136 @@
+import type { JSX } from "preact";
+import { useRef, useState } from "preact/hooks";
+import type { Fit, fitPoints, Point } from "../../../core/calibration/fit.ts";
+import { calibrationNote, freshRaw } from "../../../core/calibration/taking-points.ts";
+import { get, post } from "../api.ts";
+import { useShown } from "../context.ts";
+import { Dialog, Field, type Filled } from "../parts/dialog.tsx";
+import { Table } from "../parts/frame.tsx";
+import { IconButton } from "../parts/icon.tsx";
+import { figure, typedNumber } from "../words.ts";
+import type { Closable } from "./command-dialog.tsx";
+
+const FITS: Fit[] = ["line", "quadratic", "cubic", "table"];
+
+type Fitted = ReturnType<typeof fitPoints> & { fit: Fit };
+
+/** Takes a reading at each known value, shows how well the fit meets them, and only then applies it. */
+export function Calibration({ onClose }: Closable): JSX.Element {
+  const { layout, status, session } = useShown();
+  const channels = layout.channels.filter(({ derived, manual }) => !derived && !manual);
+  const [id, setId] = useState(channels[0]?.id);
+  const [points, setPoints] = useState<Point[]>([]);
+  const [fitted, setFitted] = useState<Fitted>();
+  const known = useRef<HTMLInputElement>(null);
+  const channel = channels.find((each) => each.id === id);
+  const unit = channel?.unit ?? "";
+  const now = status.channels.find((each) => each.id === id);
+
+  async function onSubmit({ text, by }: Filled): Promise<unknown> {
+    if (!channel) throw new Error("This rig has no channel that an instrument reads.");
+    if (fitted) {
+      await post("commands", { type: "calibration", channel: id, ...fitted.scaling, by });
+      return post("commands", {
+        type: "note",
+        text: calibrationNote(channel.id, `a ${fitted.fit}`, points),
+        by,
+      });
+    }
+    if (text("step") === "fit") {
+      const fit = text("fit") as Fit;
+      setFitted({ ...(await post<Fitted>("calibration-fit", { points, fit })), fit });
+      return "more";
+    }
+    const value = typedNumber(text("known"), "The known value");
+    const raw = await freshRaw(() => get("status"), channel);
+    setPoints((before) => [...before, [raw, value]]);
+    if (known.current) known.current.value = "";
+    known.current?.focus();
+    return "more";
+  }
+
+  const rows = points.map(([raw, value], i) => [
+    figure(value, 7),
+    figure(raw, 7),
+    fitted ? (
+      figure(
+        Math.abs(fitted.reads[i] - value) < 1e-9 * Math.max(1, Math.abs(value)) ? 0 : fitted.reads[i] - value,
+        2,
+      )
+    ) : (
+      <IconButton
+        key={i}
+        icon="minus"
+        label={`Remove point ${i + 1}`}
+        onClick={() => setPoints(points.toSpliced(i, 1))}
+      />
+    ),
+  ]);
+  const header = [`>Known, ${unit}`, ">Raw reading", fitted ? `>Error, ${unit}` : ">Remove"];
+  const table = points.length > 0 && <Table label="Points" {...{ header, rows }} />;
+  return (
+    <Dialog
+      title={fitted ? `Apply this to ${id}?` : "Calibrate a channel"}
+      verb={fitted ? "Apply" : "Take reading"}
+      grave={!!fitted}
+      {...{ session, onSubmit, onClose }}
+    >
+      {fitted ? (
+        <>
+          <p>
+            {fitted.fit === "line"
+              ? `From now on it reads raw × ${figure(fitted.scaling.scale, 6)} + ${figure(fitted.scaling.offset, 6)} ${unit}.`
+              : `From now on it reads by a ${fitted.fit} through these points.`}{" "}
+            This replaces its zero. What was recorded before stays as it is.
+          </p>
+          {table}
+          <button type="button" onClick={() => setFitted(undefined)}>
+            Back to the points
+          </button>
+        </>
+      ) : (
+        <>
+          <p>
+            Apply a known value, let it settle, and take a reading. Do so at two values or more, across the
+            range.
+          </p>
+          <div class="pairs">
+            <Field label="Channel">
+              <select
+                value={id}
+                disabled={points.length > 0}
+                onChange={({ currentTarget }) => setId(currentTarget.value)}
+              >
+                {channels.map((each) => (
+                  <option key={each.id}>{each.id}</option>
+                ))}
+              </select>
+            </Field>
+            <Field label={`Known value, ${unit}`}>
+              <input name="known" ref={known} />
+            </Field>
+          </div>
+          <p class="detail">
+            It reads {figure(now?.value)} ± {figure(now?.noise, 2)} {unit} now, from a raw{" "}
+            {figure(now?.raw, 7)}.
+          </p>
+          {table}
+          {points.length >= 2 && (
+            <div class="pairs">
+              <Field label="Fit">
+                <select name="fit">
+                  {FITS.map((fit) => (
+                    <option key={fit}>{fit}</option>
+                  ))}
+                </select>
+              </Field>
+              <button type="submit" name="step" value="fit">
+                Review the fit
+              </button>
+            </div>
+          )}
+        </>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,81 @@
+import { useEffect, useState } from "preact/hooks";
+import { messageOf } from "../../core/errors.ts";
+
+const TIMEOUT_MS = 15_000;
+/** An answer that takes longer than this counts as a lost connection. */
+const LATE_MS = 2000;
+const RETRY_MS = 1000;
+const UNSEEN_MS = 5000;
+
+/** Gives the response, or throws with the server's reason. */
+export async function ask(path: string, init?: RequestInit): Promise<Response> {
+  // A page opened with a password in its address may not fetch relative to that.
+  const response = await fetch(`${location.origin}/api/${path}`, init).catch(() => {
+    throw new Error("creak cannot be reached.");
+  });
+  if (response.ok) return response;
+  const { error } = await response.json().catch(() => ({ error: `The server answered ${response.status}.` }));
+  throw new Error(error);
+}
+
+export const get = async <Value>(path: string): Promise<Value> =>
+  (await ask(path, { signal: AbortSignal.timeout(TIMEOUT_MS) })).json();
+
+/** Told after each change, so that what is polled is fetched at once. */
+const changes = new EventTarget();
+
+export async function post<Value>(path: string, content: object): Promise<Value> {
+  const [type, body] =
+    content instanceof Blob
+      ? ["application/octet-stream", content]
+      : ["application/json", JSON.stringify(content)];
+  const response = await ask(path, { method: "POST", headers: { "content-type": type }, body });
+  changes.dispatchEvent(new Event("change"));
+  return response.json();
+}
+
+export interface Polled<Value> {
+  value?: Value;
+  /** When `value` came, by `Date.now`. */
+  atMs?: number;
+  /** Why it is not fresh. */
+  fault?: string;
+}
+
+/**
+ * Fetches again and again, one request at a time, so a slow link or a busy browser only asks less often.
+ * A new `key` fetches at once. The last value stays until the next one is there.
+ */
+export function usePoll<Value>(path: string, everyMs: number, key?: unknown): Polled<Value> {
+  const [polled, setPolled] = useState<Polled<Value>>({});
+  useEffect(() => {
+    let [turn, timer] = [0, 0];
+    async function poll(): Promise<void> {
+      const own = ++turn;
+      const fail = (fault: string): unknown => own === turn && setPolled((last) => ({ ...last, fault }));
+      clearTimeout(timer);
+      timer = window.setTimeout(() => fail("creak is not answering."), LATE_MS);
+      let waitMs = document.hidden ? Math.max(everyMs, UNSEEN_MS) : everyMs;
+      try {
+        const value = await get<Value>(path);
+        if (own === turn) setPolled({ value, atMs: Date.now() });
+      } catch (error) {
+        fail(messageOf(error));
+        waitMs = Math.max(waitMs, RETRY_MS);
+      }
+      if (own !== turn) return;
+      clearTimeout(timer);
+      timer = window.setTimeout(poll, waitMs);
+    }
+    void poll();
+    changes.addEventListener("change", poll);
+    document.addEventListener("visibilitychange", poll);
+    return () => {
+      turn++;
+      clearTimeout(timer);
+      changes.removeEventListener("change", poll);
+      document.removeEventListener("visibilitychange", poll);
+    };
+  }, [path, everyMs, key]);
+  return polled;
+}

@@ -1,0 +1,33 @@
+import { createContext } from "preact";
+import { useContext } from "preact/hooks";
+import type { Status } from "../../core/status.ts";
+import type { Layout } from "../server/layout.ts";
+import type { TestRecord } from "../server/routes.ts";
+import type { Session } from "../server/server.ts";
+
+/** The test on the page. */
+export interface Shown {
+  session: Session;
+  layout: Layout;
+  status: Status;
+  test: TestRecord;
+  /** Changes when all that was fetched is void: with a new test, or a jump in a replay. */
+  epoch: string;
+  /** The gateway is not answering, so all of this is old. */
+  isStale: boolean;
+  mayAct: boolean;
+}
+
+export const ShownContext = createContext<Shown | undefined>(undefined);
+
+export function useShown(): Shown {
+  const shown = useContext(ShownContext);
+  if (shown) return shown;
+  throw new Error("No test is shown here");
+}
+
+/** What must be said wherever this data goes. */
+export const labelsOf = ({ simulated, replay }: { simulated: boolean; replay?: boolean }): string[] => [
+  ...(simulated ? ["simulated"] : []),
+  ...(replay ? ["replay"] : []),
+];

@@ -1,0 +1,220 @@
+/** The three things to be seen from across the lab. */
+import type { ComponentChildren, JSX } from "preact";
+import type { ForecastFinding } from "../../../core/findings/cycles.ts";
+import { formatCount, formatDuration } from "../../../core/format.ts";
+import type { DeviceStatus } from "../../../core/status.ts";
+import { useShown } from "../context.ts";
+import { Facts } from "../parts/frame.tsx";
+import { Icon, State, type Tone } from "../parts/icon.tsx";
+import { flagsInWords } from "../plot/lanes.tsx";
+import { capitalised, counted, figure, momentOf, roughCount } from "../words.ts";
+
+const NO_ANALYTICS = "Analytics has not reported yet.";
+
+interface AnswerProps {
+  question: string;
+  tone?: Tone;
+  answer: string;
+  /** Follows the answer, smaller. */
+  after?: string;
+  children: ComponentChildren;
+}
+
+const Answer = ({ question, tone, answer, after, children }: AnswerProps): JSX.Element => (
+  <section class={`card answer ${tone ?? ""}`} aria-label={question}>
+    <h2>{question}</h2>
+    <p class="large">
+      {tone && <Icon name={tone} />}
+      <span>
+        {answer} {after && <small>{after}</small>}
+      </span>
+    </p>
+    {children}
+  </section>
+);
+
+export const rateOf = (rateHz: number): string =>
+  rateHz >= 0.5 ? `${figure(rateHz, 3)} Hz` : `one in ${formatDuration(1 / rateHz)}`;
+
+function troubleOf({ id, state, detail, lastScanUs }: DeviceStatus, nowUs: number): string {
+  if (state === "absent") return `${id}: ${detail ?? "its port is not there"}`;
+  if (state === "waiting" || lastScanUs === null) return `${id} has sent nothing yet`;
+  return `${id} has been silent for ${formatDuration(Math.max(0, nowUs - lastScanUs) / 1e6)}`;
+}
+
+function Data(): JSX.Element {
+  const { status, layout, isStale, test } = useShown();
+  const { devices, channels, disk, replay, timeUs } = status;
+  const wired = devices.filter(
+    ({ id }) => !layout.channels.some(({ device, manual }) => device === id && manual),
+  );
+  const troubled = wired.filter(({ state }) => state !== "streaming");
+  const flagged = channels.filter(
+    ({ flags, id }) => flags && !layout.channels.find((each) => each.id === id)?.manual,
+  );
+  const sum = (count: (device: DeviceStatus) => number): number =>
+    devices.reduce((all, each) => all + count(each), 0);
+  const rateHz = Math.max(0, ...wired.map((device) => device.rateHz ?? 0));
+  const verdict = (): [Tone, string] => {
+    if (isStale) return ["idle", "Not known"];
+    if (disk.fault) return ["alarm", "Not saving"];
+    if (wired.length === 0) return ["idle", "Typed in"];
+    if (troubled.length === 0)
+      return replay ? ["info", "Replay"] : [flagged.length > 0 ? "warning" : "good", "Coming in"];
+    if (troubled.every(({ state }) => state === "waiting")) return ["idle", "Waiting"];
+    return troubled.length < wired.length ? ["warning", "In part"] : ["alarm", "No data"];
+  };
+  const [tone, answer] = verdict();
+  const faults = [
+    ...(disk.fault ? [`The disk cannot be written: ${disk.fault}`] : []),
+    ...troubled.map((device) => troubleOf(device, timeUs)),
+    ...flagged.map(({ id, flags }) => `${id} is ${flagsInWords(flags)}`),
+  ];
+  const when = (atUs: number): string => momentOf(atUs, layout.timeKind);
+  const phase = test.ended
+    ? `The test ended at ${when(test.ended.timeUs)}.`
+    : test.started && `The test has run for ${formatDuration((timeUs - test.started.timeUs) / 1e6)}.`;
+  return (
+    <Answer question="Data" {...{ tone, answer }}>
+      <Facts
+        facts={[
+          ["Rate", troubled.length < wired.length && rateHz > 0 ? rateOf(rateHz) : "–"],
+          ["Scans", formatCount(sum(({ scans }) => scans))],
+          ["Gaps", formatCount(sum(({ gaps }) => gaps))],
+        ]}
+      />
+      {faults.length > 0 && (
+        <p class="lead">
+          {faults.slice(0, 3).join("; ")}
+          {faults.length > 3 ? `; and ${faults.length - 3} more.` : "."}
+        </p>
+      )}
+      {phase && <p>{phase}</p>}
+    </Answer>
+  );
+}
+
+function Stage(): JSX.Element {
+  const { status, layout } = useShown();
+  const { stage, unavailable, failed, failure, cycles = 0, growth } = status.summary ?? {};
+  if (!stage) {
+    const answer = failed ? "Failed" : cycles > 0 ? "Cycling" : "Not known";
+    return (
+      <Answer question="Stage" tone={failed ? "alarm" : undefined} answer={answer}>
+        <p>
+          {failure
+            ? `${capitalised(failure.reason)}.`
+            : unavailable
+              ? (unavailable.stage ?? "No stage has been told yet.")
+              : NO_ANALYTICS}
+        </p>
+      </Answer>
+    );
+  }
+  const { margin, level } = stage;
+  const { description } = layout.stages[stage.stage - 1] ?? {};
+  return (
+    <Answer
+      question="Stage"
+      tone={level === "info" ? undefined : level}
+      answer={capitalised(stage.name)}
+      after={`${stage.stage} of ${layout.stages.length}`}
+    >
+      <ol class="stages">
+        {layout.stages.map(({ name, level: own }, i) => (
+          <li
+            key={name}
+            class={i < stage.stage ? `reached ${own}` : ""}
+            aria-current={i + 1 === stage.stage && "step"}
+            title={name}
+          >
+            {name}
+          </li>
+        ))}
+      </ol>
+      <p>
+        {margin
+          ? `${figure(100 * margin.left, 2)}% of the margin to “${margin.nextName}” is left, by ${margin.signal}.`
+          : `${capitalised(description ?? stage.reason)}.`}
+        {growth && !failed && growth.verdict !== "undecided" && ` Deformation is ${growth.verdict}.`}
+      </p>
+    </Answer>
+  );
+}
+
+function Forecast({ remaining, remainingS, outlook, inRange, basis, cycle }: ForecastFinding): JSX.Element {
+  const { cycles = cycle } = useShown().status.summary ?? {};
+  const isSure = outlook === undefined || outlook === "failure expected";
+  const [low, middle, high] = [remaining.p05, remaining.p50, remaining.p95].map(roughCount);
+  const time = remainingS && `${formatDuration(remainingS.p05)} to ${formatDuration(remainingS.p95)}`;
+  return (
+    <Answer
+      question="Life left"
+      answer={isSure ? middle : capitalised(outlook)}
+      after={isSure ? `cycles${remainingS ? `, about ${formatDuration(remainingS.p50)}` : ""}` : undefined}
+    >
+      <Facts
+        facts={[
+          ["90% interval", `${low} to ${high}`],
+          ...(time ? [["In time", time]] : []),
+          ["Cycles done", formatCount(cycles)],
+        ]}
+      />
+      {!inRange && <State tone="warning">Outside the range that it was fitted on</State>}
+      <p>
+        As of cycle {formatCount(cycle)}, from {basis}.
+      </p>
+    </Answer>
+  );
+}
+
+function LifeLeft(): JSX.Element {
+  const { summary } = useShown().status;
+  const { failed, forecast, cycles = 0, stage, unavailable, damage = [] } = summary ?? {};
+  if (failed) {
+    const when =
+      cycles > 0
+        ? `after ${counted(summary?.failure?.cycle ?? cycles, "whole cycle")}`
+        : "in its first loading";
+    return (
+      <Answer question="Life left" tone="alarm" answer="None">
+        <p class="lead">The specimen failed {when}.</p>
+      </Answer>
+    );
+  }
+  if (forecast) return <Forecast {...forecast} />;
+  const reason = unavailable?.forecast ?? NO_ANALYTICS;
+  const worst = damage.toSorted((a, b) => b.damage - a.damage).at(0);
+  if (worst) {
+    return (
+      <Answer question="Life left" answer={`${figure(100 * worst.damage, 2)}%`} after="used">
+        <p>
+          By Miner's sum on {worst.channel}, over {counted(Math.round(worst.cycles), "rainflow cycle")}.
+        </p>
+      </Answer>
+    );
+  }
+  const margin = stage?.margin;
+  return (
+    <Answer
+      question="Life left"
+      answer={margin ? `${figure(100 * margin.left, 2)}%` : "No forecast"}
+      after={margin ? `to “${margin.nextName}”` : undefined}
+    >
+      {margin && (
+        <p class="lead">
+          {figure(margin.value)} of {figure(margin.limit)} {margin.unit}.
+        </p>
+      )}
+      <p>{reason}</p>
+    </Answer>
+  );
+}
+
+export const Answers = (): JSX.Element => (
+  <div class="answers">
+    <Data />
+    <Stage />
+    <LifeLeft />
+  </div>
+);

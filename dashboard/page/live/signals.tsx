@@ -1,0 +1,155 @@
+import type { JSX } from "preact";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { countUpTo } from "../../../core/block.ts";
+import type { History } from "../../../core/recording/history.ts";
+import type { Status } from "../../../core/status.ts";
+import type { ShownChannel } from "../../server/layout.ts";
+import { useShown } from "../context.ts";
+import { Card } from "../parts/frame.tsx";
+import { devicesOf, fetchHistory, isManual } from "../plot/histories.ts";
+import { Lanes, useChannelPage, type Viewport } from "../plot/lanes.tsx";
+import { type Track, trackOf } from "../plot/strip.ts";
+
+const POINTS = 500;
+/** The strips glide to each new scan in a little more than the time between two polls. */
+const GLIDE_MS = 330;
+const WINDOWS = { "10 s": 10e6, "1 min": 60e6, "10 min": 600e6, "1 h": 3600e6, "1 day": 86_400e6 };
+type WindowName = keyof typeof WINDOWS;
+
+/** A quick device is followed by its own clock. The strips of a slow or silent one move on with the gateway's. */
+function presentUs({ devices, timeUs }: Status): number {
+  const isQuick = devices.some(({ state, rateHz }) => state === "streaming" && Number(rateHz) >= 2);
+  return Math.max(isQuick ? -Infinity : timeUs, ...devices.map(({ lastScanUs }) => lastScanUs ?? -Infinity));
+}
+
+function usualWindow({ devices }: Status, channels: ShownChannel[]): WindowName {
+  const rateHz = Math.max(0, ...devices.map((device) => device.rateHz ?? 0));
+  if (channels.every(({ manual }) => manual)) return "1 h";
+  if (rateHz === 0 || rateHz >= 50) return "10 s";
+  if (rateHz >= 2) return "1 min";
+  return rateHz >= 0.1 ? "10 min" : "1 day";
+}
+
+/** What is held from `keepUs` up to `fromUs`, then what has come since. */
+function joined(held: History | undefined, fresh: History, keepUs: number, fromUs: number): History {
+  if (!held) return fresh;
+  const [first, last] = [countUpTo(held.endUs, keepUs), countUpTo(held.timeUs, fromUs - 1)];
+  const join = <Item,>(old: Item[], added: Item[]): Item[] => old.slice(first, last).concat(added);
+  const blank = ({ timeUs }: History): History["channels"][string] => {
+    const none = timeUs.map(() => null);
+    return { min: none, max: none, mean: none };
+  };
+  const channels = Object.keys({ ...held.channels, ...fresh.channels }).map((id) => {
+    const [old, added] = [held, fresh].map((history) => history.channels[id] ?? blank(history));
+    return [
+      id,
+      { min: join(old.min, added.min), max: join(old.max, added.max), mean: join(old.mean, added.mean) },
+    ];
+  });
+  return {
+    device: fresh.device,
+    timeUs: join(held.timeUs, fresh.timeUs),
+    endUs: join(held.endUs, fresh.endUs),
+    scans: join(held.scans, fresh.scans),
+    channels: Object.fromEntries(channels),
+  };
+}
+
+interface Feed {
+  tracks: Record<string, Track | undefined>;
+  edgeUs: number;
+}
+
+/** Fetches only what is new after each status, on a fixed grid so that points do not shimmer as they move. */
+function useFeed(channels: ShownChannel[], windowUs: number): Feed {
+  const { status, test, epoch } = useShown();
+  const [feed, setFeed] = useState<Feed>({ tracks: {}, edgeUs: presentUs(status) });
+  const ids = channels.map(({ id }) => id).join();
+  const run = useMemo(
+    () => ({ tracks: {} as Feed["tracks"], isBusy: false, seen: "" }),
+    [ids, windowUs, epoch],
+  );
+  const latest = useRef(run);
+  latest.current = run;
+
+  useEffect(() => {
+    const edgeUs = presentUs(status);
+    const seen = `${status.lastEntry} ${edgeUs}`;
+    if (run.isBusy || seen === run.seen) return;
+    const stepUs = windowUs / POINTS;
+    const slotOf = (timeUs: number): number => Math.floor(timeUs / stepUs);
+    const first = slotOf(edgeUs - 1.05 * windowUs);
+    async function refresh(device: string): Promise<[string, Track]> {
+      const held = run.tracks[device];
+      const from = Math.max(first, slotOf(Math.min(edgeUs, held?.timeUs.at(-1) ?? -Infinity)));
+      const points = slotOf(edgeUs) + 1 - from;
+      const span = { fromUs: from * stepUs, toUs: (from + points) * stepUs - 1 };
+      const history = joined(
+        held,
+        await fetchHistory(channels, device, span, points),
+        first * stepUs,
+        span.fromUs,
+      );
+      return [device, trackOf(history, stepUs, test.gaps, isManual(channels, device))];
+    }
+    run.isBusy = true;
+    Promise.all(devicesOf(channels).map(refresh))
+      .then((tracks) => {
+        Object.assign(run, { tracks: Object.fromEntries(tracks), seen });
+        if (latest.current === run) setFeed({ tracks: run.tracks, edgeUs });
+      })
+      // The status tells of a lost connection, and the next one tries again.
+      .catch(() => {})
+      .finally(() => {
+        run.isBusy = false;
+      });
+  }, [status, run, channels, windowUs, test.gaps]);
+  return feed;
+}
+
+function useGlide(edgeUs: number, windowUs: number): Viewport {
+  const spanTo = (toUs: number): Viewport["span"] => ({ fromUs: toUs - windowUs, toUs });
+  const viewport = useMemo<Viewport>(() => ({ span: spanTo(edgeUs), listeners: new Set() }), [windowUs]);
+  useEffect(() => {
+    const [startMs, startUs] = [performance.now(), viewport.span.toUs];
+    const share = (edgeUs - startUs) / windowUs;
+    const glides = share > 2 / POINTS && share < 0.25 && !matchMedia("(prefers-reduced-motion)").matches;
+    let frame = requestAnimationFrame(function move(): void {
+      const done = glides ? Math.min(1, (performance.now() - startMs) / GLIDE_MS) : 1;
+      viewport.span = spanTo(startUs + done * (edgeUs - startUs));
+      for (const draw of viewport.listeners) draw();
+      if (done < 1) frame = requestAnimationFrame(move);
+    });
+    return () => cancelAnimationFrame(frame);
+  }, [edgeUs, viewport]);
+  return viewport;
+}
+
+export function Signals(): JSX.Element {
+  const { status } = useShown();
+  const [channels, pager] = useChannelPage();
+  const [chosen, choose] = useState<WindowName>();
+  const usual = useRef<WindowName>(undefined);
+  // The rate wavers, and the window must not waver with it.
+  if (status.devices.some(({ rateHz }) => rateHz)) usual.current ??= usualWindow(status, channels);
+  const name = chosen ?? usual.current ?? usualWindow(status, channels);
+  const { tracks, edgeUs } = useFeed(channels, WINDOWS[name]);
+  const viewport = useGlide(edgeUs, WINDOWS[name]);
+  const tools = (
+    <>
+      {pager}
+      <fieldset class="choice" aria-label="Time shown">
+        {(Object.keys(WINDOWS) as WindowName[]).map((each) => (
+          <button key={each} type="button" aria-pressed={each === name} onClick={() => choose(each)}>
+            {each}
+          </button>
+        ))}
+      </fieldset>
+    </>
+  );
+  return (
+    <Card title="Signals" tools={tools} kind="signals">
+      <Lanes {...{ channels, tracks, viewport }} isLive />
+    </Card>
+  );
+}

@@ -1,0 +1,163 @@
+import type { JSX } from "preact";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
+import { FLAG } from "../../../core/block.ts";
+import type { Span } from "../../../core/recording/history.ts";
+import type { ShownChannel } from "../../server/layout.ts";
+import { useShown } from "../context.ts";
+import { IconButton, State } from "../parts/icon.tsx";
+import { decimalsFor, figure, momentOf, shortUnit } from "../words.ts";
+import type { Picture, Range } from "./picture.ts";
+import { SaveButtons } from "./save.tsx";
+import { markersOf, pointAt, type Strip, stripPicture, type Track } from "./strip.ts";
+import { usePlot } from "./use-plot.ts";
+
+const LANES_A_PAGE = 16;
+
+/** The span on show. A live one moves between renders, and tells its listeners each frame. */
+export interface Viewport {
+  span: Span;
+  listeners: Set<() => void>;
+}
+
+interface LaneProps extends Pick<Strip, "channel" | "track" | "markers" | "namesMarkers"> {
+  viewport: Viewport;
+  hasTimeAxis: boolean;
+  /** Shows the present value while there is no cursor. Otherwise, the range on show. */
+  isLive: boolean;
+  cursorUs?: number;
+  onCursor(timeUs: number | undefined): void;
+  onSelect?(range: Range): void;
+}
+
+export const flagsInWords = (flags: number): string =>
+  Object.entries(FLAG)
+    .flatMap(([name, bit]) => (flags & bit ? name : []))
+    .join(", ");
+
+/** The large figure beside a lane, and the line under it. */
+function readoutOf({
+  track,
+  channel,
+  cursorUs,
+  viewport,
+  isLive,
+}: LaneProps): [value: string, range?: string] {
+  const { min = [], max = [], mean = [] } = track?.channels[channel.id] ?? {};
+  const between = (values: (number | null)[]): string | undefined => {
+    const good = values.filter((value) => value !== null);
+    const [least, most] = [Math.min(...good), Math.max(...good)];
+    return least < most ? `${figure(least)} to ${figure(most)}` : undefined;
+  };
+  if (cursorUs === undefined) return [isLive ? figure(mean.at(-1)) : "", between(min.concat(max))];
+  const point = track && pointAt(track, cursorUs, (viewport.span.toUs - viewport.span.fromUs) / 20);
+  return point === undefined ? ["–"] : [figure(mean[point], 6), between([min[point], max[point]])];
+}
+
+function Lane(props: LaneProps): JSX.Element {
+  const { channel, track, markers, namesMarkers, viewport, hasTimeAxis, isLive, onCursor, onSelect } = props;
+  const { layout, test, status } = useShown();
+  const { element, show } = usePlot({
+    isStrip: true,
+    hasTimeAxis,
+    onSelect,
+    onCursor: (at) => onCursor(at?.[0]),
+  });
+  const picture = useMemo(() => {
+    const strip = { channel, track, markers, namesMarkers, gaps: test.gaps, timeKind: layout.timeKind };
+    return (changes?: Partial<Strip>): Picture => stripPicture({ ...strip, span: viewport.span, ...changes });
+  }, [channel, track, markers, namesMarkers, test.gaps, layout.timeKind, viewport]);
+  useLayoutEffect(() => {
+    const draw = (): void => show(picture);
+    draw();
+    viewport.listeners.add(draw);
+    return () => viewport.listeners.delete(draw);
+  }, [show, picture, viewport]);
+
+  const [value, range] = readoutOf(props);
+  const flags = isLive ? flagsInWords(status.channels.find(({ id }) => id === channel.id)?.flags ?? 0) : "";
+  const isOld = isLive && status.devices.find(({ id }) => id === channel.device)?.state !== "streaming";
+  return (
+    <div
+      class={`lane${hasTimeAxis ? " with-axis" : ""}${isOld && !channel.manual ? " old" : ""}`}
+      data-channel={channel.id}
+    >
+      <div class="meter">
+        <h3 title={channel.description}>{channel.id}</h3>
+        <p class="value">
+          {value} <small>{shortUnit(channel.unit)}</small>
+        </p>
+        <p class="range">{flags ? <State tone="warning">{flags}</State> : range}</p>
+      </div>
+      <div class="plot" ref={element} role="img" aria-label={`${channel.id} against time`} />
+      <SaveButtons title={channel.id} picture={() => picture({ namesMarkers: true })} />
+    </div>
+  );
+}
+
+interface LanesProps extends Pick<LaneProps, "viewport" | "isLive" | "onSelect"> {
+  channels: ShownChannel[];
+  /** By device. */
+  tracks: Record<string, Track | undefined>;
+}
+
+/** Channels one above the other, with one cursor through them all. */
+export function Lanes({ channels, tracks, ...shared }: LanesProps): JSX.Element {
+  const { test, layout } = useShown();
+  const [cursorUs, setCursorUs] = useState<number>();
+  const markers = useMemo(() => markersOf(test), [test]);
+  const { fromUs, toUs } = shared.viewport.span;
+  return (
+    <div class={`lanes${shared.isLive ? "" : " tall"}`}>
+      {channels.map((channel, i) => (
+        <Lane
+          key={channel.id}
+          {...{ channel, markers, cursorUs, ...shared }}
+          track={tracks[channel.device]}
+          namesMarkers={i === 0}
+          hasTimeAxis={i === channels.length - 1 || (!shared.isLive && i % 4 === 3)}
+          onCursor={setCursorUs}
+        />
+      ))}
+      {cursorUs !== undefined && (
+        <p class="cursor-time">{momentOf(cursorUs, layout.timeKind, decimalsFor((toUs - fromUs) / 1000))}</p>
+      )}
+    </div>
+  );
+}
+
+/** The channels that were recorded, a page at a time, with `first` at the top; and the buttons that turn the pages. */
+export function useChannelPage(first?: string): [ShownChannel[], JSX.Element | false] {
+  const { channels } = useShown().layout;
+  const [asked, setPage] = useState(0);
+  const all = useMemo(
+    () =>
+      channels
+        .filter(({ device }) => device !== "")
+        .sort((a, b) => Number(b.id === first) - Number(a.id === first)),
+    [channels, first],
+  );
+  const pages = Math.ceil(all.length / LANES_A_PAGE);
+  const page = Math.min(asked, Math.max(0, pages - 1));
+  const from = page * LANES_A_PAGE;
+  const shown = useMemo(() => all.slice(from, from + LANES_A_PAGE), [all, from]);
+  return [
+    shown,
+    pages > 1 && (
+      <span class="pager">
+        <IconButton
+          icon="left"
+          label="Previous channels"
+          disabled={page === 0}
+          onClick={() => setPage(page - 1)}
+        />
+        {from + 1}–{from + shown.length} of {all.length}
+        <IconButton
+          icon="right"
+          label="Next channels"
+          disabled={page === pages - 1}
+          onClick={() => setPage(page + 1)}
+        />
+      </span>
+    ),
+  ];
+}

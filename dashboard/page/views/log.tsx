@@ -1,0 +1,108 @@
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { EventOf } from "../../../core/events.ts";
+import { formatDuration } from "../../../core/format.ts";
+import type { ToldEvent } from "../../server/chronicle.ts";
+import { useShown } from "../context.ts";
+import { Card, Facts, Table } from "../parts/frame.tsx";
+import { State } from "../parts/icon.tsx";
+import { linkToMoment } from "../place.ts";
+import { capitalised, counted, figure, momentOf } from "../words.ts";
+
+const ROWS = 100;
+const ACTIONS = { acknowledge: "Acknowledged", shelve: "Shelved", unshelve: "Unshelved", reset: "Reset" };
+
+const listed = (values: Record<string, number | string>): string =>
+  Object.entries(values)
+    .map(([name, value]) => `${name}: ${typeof value === "number" ? figure(value, 6) : value}`)
+    .join(", ");
+
+function describe(event: ToldEvent | EventOf<"gap">): [kind: JSX.Element | string, text: string] {
+  switch (event.type) {
+    case "rig":
+      return ["Rig", "The rig file was read."];
+    case "zero":
+      return ["Zero", `Taken off: ${listed(event.offsets)}`];
+    case "calibration":
+      return [
+        "Calibration",
+        `${event.channel}: ${event.sensor?.type ?? `scale ${figure(event.scale, 6)}, offset ${figure(event.offset, 6)}`}`,
+      ];
+    case "device":
+      return ["Device", `${event.device} is ${event.state}${event.detail ? `: ${event.detail}` : ""}`];
+    case "gap": {
+      const lost = event.scans === null ? "" : `, ${counted(event.scans, "scan")}`;
+      return [
+        "Gap",
+        `${event.device}, ${formatDuration((event.timeUs - event.fromUs) / 1e6)}${lost}: ${event.cause}`,
+      ];
+    }
+    case "clock-step":
+      return ["Clock", `A step of ${formatDuration(event.byUs / 1e6)}: ${event.cause}`];
+    case "reading":
+      return ["Reading", listed(event.values)];
+    case "note":
+      return ["Note", event.text];
+    case "test-started":
+      return ["Test started", listed(event.details)];
+    case "test-ended":
+      return ["Test ended", ""];
+    case "alert": {
+      const { active, level, id, message } = event.condition;
+      return active
+        ? [
+            <State key={id} tone={level}>
+              {capitalised(level)}
+            </State>,
+            message,
+          ]
+        : ["Cleared", id];
+    }
+    case "alert-action":
+      return [ACTIONS[event.action], `${event.alert}${event.note ? `: ${event.note}` : ""}`];
+    case "trip":
+      return [event.tripped ? "Trip opened" : "Trip reset", `${event.output}: ${event.cause}`];
+  }
+}
+
+export function Log(): JSX.Element {
+  const { test, layout } = useShown();
+  const [count, setCount] = useState(ROWS);
+  const events = [...test.events, ...test.gaps].sort((a, b) => a.timeUs - b.timeUs).reverse();
+  const rows = events.slice(0, count).map((event) => [
+    <a
+      key="time"
+      class="moment"
+      href={linkToMoment(event.timeUs, event.type === "alert" ? event.condition.channel : undefined)}
+    >
+      {momentOf(event.timeUs, layout.timeKind)}
+    </a>,
+    ...describe(event),
+    event.by,
+  ]);
+  const details = Object.entries(test.started?.details ?? {});
+  return (
+    <>
+      {details.length > 0 && (
+        <Card title="This test">
+          <Facts facts={details.map(([name, value]) => [capitalised(name), value])} />
+        </Card>
+      )}
+      {layout.notes.length > 0 && (
+        <Card title="How the file was read">
+          {layout.notes.map((note) => (
+            <p key={note}>{note}</p>
+          ))}
+        </Card>
+      )}
+      <Card title="Log" kind="log">
+        <Table label="Log" header={["Time", "Event", "What", "By"]} rows={rows} />
+        {events.length > count && (
+          <button type="button" onClick={() => setCount(count + ROWS)}>
+            Show earlier
+          </button>
+        )}
+      </Card>
+    </>
+  );
+}

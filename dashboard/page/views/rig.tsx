@@ -1,0 +1,66 @@
+import type { ComponentChildren, JSX } from "preact";
+import type { Status } from "../../../core/status.ts";
+import type { Layout } from "../../server/layout.ts";
+import type { TestRecord } from "../../server/routes.ts";
+import type { Session } from "../../server/server.ts";
+import { Actions } from "../act/actions.tsx";
+import { Alerts } from "../act/alerts.tsx";
+import { usePoll } from "../api.ts";
+import { labelsOf, ShownContext } from "../context.ts";
+import { Answers } from "../live/answers.tsx";
+import { Blank, Masthead, Outage } from "../parts/frame.tsx";
+import { linkTo, usePlace, VIEWS } from "../place.ts";
+import { capitalised } from "../words.ts";
+import { Health } from "./health.tsx";
+import { HistoryView } from "./history.tsx";
+import { Live } from "./live.tsx";
+import { Log } from "./log.tsx";
+
+const STATUS_MS = 250;
+
+interface RigPageProps {
+  session: Session;
+  /** A replay's count of jumps, and its time line. */
+  jumps?: number;
+  children?: ComponentChildren;
+}
+
+export function RigPage({ session, jumps, children }: RigPageProps): JSX.Element {
+  const place = usePlace();
+  const { value: status, fault, atMs } = usePoll<Status>("status", STATUS_MS, jumps);
+  const epoch = [status?.test, status?.startedUs, jumps].join();
+  const { value: layout } = usePoll<Layout>("layout", 10_000, epoch);
+  const { value: test } = usePoll<TestRecord>("test", 2000, epoch);
+  if (!status || !layout || !test) return <Blank fault={fault} />;
+
+  const isStale = fault !== undefined;
+  const mayAct = session.mayOperate && !status.replay;
+  const unseen = status.alerts.filter(
+    ({ state, level }) => state === "unacknowledged" && level !== "info",
+  ).length;
+  const about = [test.started?.details.specimen, layout.description].filter(Boolean).join(" · ");
+  return (
+    <ShownContext.Provider value={{ session, layout, status, test, epoch, isStale, mayAct }}>
+      <Masthead title={status.rig} labels={labelsOf(status)} {...{ about, unseen }}>
+        <nav aria-label="Views">
+          {VIEWS.map((view) => (
+            <a key={view} href={linkTo({ view })} aria-current={view === place.view && "page"}>
+              {capitalised(view)}
+            </a>
+          ))}
+        </nav>
+        <Actions />
+      </Masthead>
+      <main class={isStale ? "stale" : ""}>
+        {fault && <Outage {...{ fault, atMs }} />}
+        {children}
+        {place.view === "live" && <Answers />}
+        <Alerts />
+        {place.view === "live" && <Live />}
+        {place.view === "history" && <HistoryView place={place} />}
+        {place.view === "log" && <Log />}
+        {place.view === "health" && <Health />}
+      </main>
+    </ShownContext.Provider>
+  );
+}

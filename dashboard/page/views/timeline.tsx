@@ -1,0 +1,120 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { formatDuration } from "../../../core/format.ts";
+import type { Control, Landmark, Playback } from "../../server/playback.ts";
+import { usePoll } from "../api.ts";
+import { useShown } from "../context.ts";
+import { Icon } from "../parts/icon.tsx";
+import { momentOf } from "../words.ts";
+
+const SPEEDS: Playback["speed"][] = [0.1, 0.5, 1, 2, 5, 10, 100, 1000, 10_000, "max"];
+const STEPS = 1000;
+
+interface TimelineProps {
+  playback: Playback;
+  control(control: Control): Promise<void>;
+  children: ComponentChildren;
+}
+
+export function Timeline({ playback, control, children }: TimelineProps): JSX.Element {
+  const { layout, session, epoch } = useShown();
+  const { fromUs, toUs, timeUs, paused, speed, seeking } = playback;
+  const { value: landmarks = [] } = usePoll<Landmark[]>("replay/alerts", 2000, epoch);
+  /** Where the thumb is while it is held, and until the jump has arrived. */
+  const [heldUs, setHeldUs] = useState<number>();
+  const cycle = useRef<HTMLInputElement>(null);
+  const shownUs = heldUs ?? timeUs;
+  const shareOf = (atUs: number): number => Math.min(1, Math.max(0, (atUs - fromUs) / (toUs - fromUs || 1)));
+  const timeAt = ({ valueAsNumber }: HTMLInputElement): number =>
+    fromUs + ((toUs - fromUs) * valueAsNumber) / STEPS;
+  const when = (atUs: number): string => momentOf(atUs, layout.timeKind);
+  async function seek(atUs: number): Promise<void> {
+    await control({ timeUs: atUs });
+    setHeldUs((held) => (held === atUs ? undefined : held));
+  }
+  return (
+    <section class="card timeline" aria-label="Time line">
+      <fieldset disabled={!session.mayOperate}>
+        <button
+          type="button"
+          class="main round"
+          aria-label={paused ? "Play" : "Pause"}
+          onClick={() => control({ paused: !paused })}
+        >
+          <Icon name={paused ? "play" : "pause"} />
+        </button>
+        <div class="track">
+          <p>
+            <strong>{when(shownUs)}</strong>
+            <span class="detail">
+              {seeking
+                ? "Catching up…"
+                : `${formatDuration((shownUs - fromUs) / 1e6)} of ${formatDuration((toUs - fromUs) / 1e6)}`}
+            </span>
+          </p>
+          <div class="landmarks" aria-hidden="true">
+            {landmarks.map(({ timeUs: atUs, level }, i) => (
+              <i key={i} class={level} style={{ left: `${100 * shareOf(atUs)}%` }} />
+            ))}
+          </div>
+          <input
+            type="range"
+            aria-label="Time"
+            aria-valuetext={when(shownUs)}
+            max={STEPS}
+            value={Math.round(STEPS * shareOf(shownUs))}
+            style={{ "--played": `${100 * shareOf(shownUs)}%` }}
+            onInput={({ currentTarget }) => setHeldUs(timeAt(currentTarget))}
+            onChange={({ currentTarget }) => seek(timeAt(currentTarget))}
+          />
+        </div>
+        <div class="jumps">
+          <select
+            aria-label="Speed"
+            value={speed}
+            onChange={({ currentTarget: { value } }) =>
+              control({ speed: value === "max" ? value : Number(value) })
+            }
+          >
+            {[...new Set([...SPEEDS, speed])].map((each) => (
+              <option key={each} value={each}>
+                {each === "max" ? "Fastest" : `${each}×`}
+              </option>
+            ))}
+          </select>
+          <form
+            onSubmit={(event) => {
+              event.preventDefault();
+              void control({ cycle: cycle.current?.valueAsNumber, paused: true });
+            }}
+          >
+            <input
+              ref={cycle}
+              type="number"
+              min={1}
+              required
+              aria-label="Go to cycle"
+              placeholder="Go to cycle"
+              enterkeyhint="go"
+            />
+          </form>
+          <select
+            aria-label="Go to alert"
+            disabled={landmarks.length === 0}
+            onChange={({ currentTarget }) => {
+              if (currentTarget.value) void control({ timeUs: Number(currentTarget.value), paused: true });
+            }}
+          >
+            <option value="">Go to alert</option>
+            {landmarks.map(({ timeUs: atUs, id, level }, i) => (
+              <option key={i} value={atUs}>
+                {id} ({level}), {when(atUs)}
+              </option>
+            ))}
+          </select>
+          {children}
+        </div>
+      </fieldset>
+    </section>
+  );
+}

@@ -1,0 +1,43 @@
+import { z } from "zod";
+import type { Level } from "../../core/alerts/condition.ts";
+import type { Span } from "../../core/recording/history.ts";
+
+/** How a replay stands. */
+export interface Playback extends Span {
+  name: string;
+  timeUs: number;
+  speed: number | "max";
+  paused: boolean;
+  seeking: boolean;
+  /** Counts the jumps, after each of which all that was shown is void. */
+  jumps: number;
+  /** Why it stopped, such as a damaged entry. */
+  fault?: string;
+}
+
+/** An alert that can be jumped to. */
+export interface Landmark {
+  timeUs: number;
+  id: string;
+  level: Level;
+  message: string;
+}
+
+export const controlSchema = z
+  .strictObject({
+    paused: z.boolean().optional(),
+    speed: z
+      .union([z.number().min(0.001), z.literal("max")], {
+        error: 'needs a number of 0.001 or more, or "max"',
+      })
+      .optional(),
+    timeUs: z.number().optional(),
+    cycle: z.int().min(1).optional(),
+    alert: z.string().max(2000).optional(),
+  })
+  .refine(
+    ({ timeUs, cycle, alert }) => [timeUs, cycle, alert].filter((place) => place !== undefined).length <= 1,
+    "Give one place to jump to: a time, a cycle or an alert",
+  );
+
+export type Control = z.infer<typeof controlSchema>;
