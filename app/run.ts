@@ -15,6 +15,7 @@ import type { Gateway } from "../gateway/gateway.ts";
 import { dashboardAccess } from "./dashboard-access.ts";
 import { builtInKinds } from "./kinds.ts";
 import { carryOver, shelfOf, shelveFiles } from "./next-test.ts";
+import { reportRoutes } from "./report-routes.ts";
 import { leaveAddress } from "./running-gateway.ts";
 import { RunningTest, type TestOptions } from "./running-test.ts";
 
@@ -113,7 +114,8 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
   };
 
   try {
-    const dashboard = await startDashboard("rig", rigRoutes(source), access);
+    const routes = { ...rigRoutes(source), ...reportRoutes(() => [folder, {}]) };
+    const dashboard = await startDashboard("rig", routes, access);
     closers.push(dashboard.close, leaveAddress(folder, { url: dashboard.url, token: access.token }));
     dashboardUrl = dashboard.url;
     await test.start(series, dashboardUrl);

@@ -17,8 +17,8 @@ export const fleetStateSchema = z.object({
   online: z.boolean(),
   simulated: z.boolean().default(false),
   replay: z.boolean().default(false),
-  /** A last will has none of the rest. */
-  test: text.optional(),
+  /** On a thin link, the seconds between states. A last will has none of the keys from here on. */
+  thin: z.number().optional(),
   devices: z
     .array(z.object({ id: text, state: text }))
     .max(1024)

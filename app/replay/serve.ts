@@ -14,6 +14,7 @@ import { ReplayLink } from "../../link/mqtt/replay-link.ts";
 import { type BrokerFlags, brokerOf } from "../analytics.ts";
 import { dashboardAccess } from "../dashboard-access.ts";
 import { type AllKinds, builtInKinds } from "../kinds.ts";
+import { reportRoutes } from "../report-routes.ts";
 import { openSource, type SourceOptions } from "../source.ts";
 import type { Played } from "./playhead.ts";
 import { Replay, type ReplayOptions } from "./replay.ts";
@@ -44,6 +45,8 @@ export interface ServedReplay {
 
 interface Opened {
   replay: Replay;
+  /** What it was opened with. */
+  asked: [path: string, options: SourceOptions];
   close(): void;
 }
 
@@ -67,7 +70,7 @@ async function open(
     if (recording !== source.recording) closers.push(() => recording.close());
     const replay = new Replay(source, recording, hooks);
     closers.push(() => replay.close());
-    return { replay, close };
+    return { replay, asked: [path, options], close };
   } catch (error) {
     close();
     throw error;
@@ -104,7 +107,9 @@ export async function serveReplay(
   async function publish({ entry, findings }: Played): Promise<void> {
     const simulated = opened?.replay.rig.simulated ?? false;
     // What the machine was told then must not be taken for an order now.
-    const isTold = !("event" in entry && ["alert", "alert-action", "trip"].includes(entry.event.type));
+    const isTold = !(
+      "event" in entry && ["alert", "alert-action", "notice", "trip"].includes(entry.event.type)
+    );
     if (isTold) await link?.send(entry, simulated);
     if (findings.length > 0) await link?.send({ number: 0, findings }, simulated);
   }
@@ -115,8 +120,8 @@ export async function serveReplay(
     onEnd: () => onEnd(opened?.replay.playback.fault),
   };
 
-  function current(): Replay {
-    if (opened) return opened.replay;
+  function current(): Opened {
+    if (opened) return opened;
     throw new HttpError(404, "No file is open yet.");
   }
 
@@ -145,11 +150,12 @@ export async function serveReplay(
   }
 
   const routes: Routes = {
-    ...rigRoutes(async () => current().view()),
+    ...rigRoutes(async () => current().replay.view()),
+    ...reportRoutes(() => current().asked),
     "GET /api/replay": () => opened?.replay.playback ?? null,
-    "GET /api/replay/alerts": () => current().landmarks,
+    "GET /api/replay/alerts": () => current().replay.landmarks,
     "POST /api/replay": async ({ request }) =>
-      current().control(validated(controlSchema, await readJson(request))),
+      current().replay.control(validated(controlSchema, await readJson(request))),
     "POST /api/replay/file": openDropped,
   };
 

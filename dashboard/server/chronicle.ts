@@ -23,6 +23,7 @@ export const TOLD_EVENTS = [
   "test-ended",
   "alert",
   "alert-action",
+  "notice",
   "trip",
 ] as const satisfies RigEvent["type"][];
 

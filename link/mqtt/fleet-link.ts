@@ -46,7 +46,7 @@ export class FleetLink {
     const { state, atMs, alerts, summary } = this.#heard.get(rig) ?? {};
     if (!state || !alerts) return undefined;
     const silentS = atMs === undefined ? null : Math.round((performance.now() - atMs) / 1000);
-    const online = state.online && Number(silentS) < OFFLINE_S;
+    const online = state.online && Number(silentS) < OFFLINE_S + 2 * (state.thin ?? 0);
     return { rig, ...state, online, silentS, alerts: [...alerts.values()], summary };
   }
 

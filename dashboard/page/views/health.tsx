@@ -39,13 +39,14 @@ export function Health(): JSX.Element {
     device.driftPpm === null ? "–" : `${figure(device.driftPpm, 3)} ppm`,
     CLOCKS[device.timeSource],
   ]);
-  const outputRows = outputs.map(({ id, fault, backlog, bytesSent }) => [
+  const outputRows = outputs.map(({ id, fault, backlog, bytesSent, bytesPerMonth }) => [
     id,
     fault
       ? stateCell("warning", `not reached for ${ago(fault.sinceUs)}`, fault.cause)
       : stateCell("good", "reached"),
     formatCount(backlog),
     bytesOf(bytesSent),
+    bytesPerMonth === undefined ? "–" : bytesOf(bytesPerMonth),
   ]);
   const channelRows = channels.map(({ id, value, raw, noise, flags }) => [
     id,
@@ -85,7 +86,7 @@ export function Health(): JSX.Element {
             <Card title="Outputs">
               <Table
                 label="Outputs"
-                header={["Output", "State", ">Backlog, entries", ">Sent"]}
+                header={["Output", "State", ">Backlog, entries", ">Sent", ">A month at this pace"]}
                 rows={outputRows}
               />
             </Card>

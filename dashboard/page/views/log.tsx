@@ -60,6 +60,8 @@ function describe(event: ToldEvent | EventOf<"gap">): [kind: JSX.Element | strin
     }
     case "alert-action":
       return [ACTIONS[event.action], `${event.alert}${event.note ? `: ${event.note}` : ""}`];
+    case "notice":
+      return ["Notice", `To ${event.route}: ${[event.kind, ...event.alerts.map(({ id }) => id)].join(", ")}`];
     case "trip":
       return [event.tripped ? "Trip opened" : "Trip reset", `${event.output}: ${event.cause}`];
   }
