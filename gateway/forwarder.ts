@@ -27,6 +27,8 @@ export class Forwarder {
   readonly #inFlight = new Map<Range, { backlog: boolean }>();
   #fault?: OutputStatus["fault"];
   readonly #startedMs = performance.now();
+  /** Until the peer has taken something, and after each failure, it is sent one batch at a time. */
+  #isProven = false;
   #bytesSent = 0;
   #bytesPerMonth?: number;
   #retryMs = FIRST_RETRY_MS;
@@ -59,7 +61,7 @@ export class Forwarder {
   /** Sends what the window has room for. */
   pump(): void {
     clearTimeout(this.#timer);
-    while (this.#mode !== "stopped" && this.#inFlight.size < (this.#fault ? 1 : this.sink.window)) {
+    while (this.#mode !== "stopped" && this.#inFlight.size < (this.#isProven ? this.sink.window : 1)) {
       const pausedMs = this.#notBeforeMs - performance.now();
       const next = pausedMs > 0 ? pausedMs : this.#next();
       if (typeof next === "number") this.#timer = setTimeout(() => this.pump(), next);
@@ -109,7 +111,7 @@ export class Forwarder {
   }
 
   async #send([from, to]: Range, backlog: boolean): Promise<void> {
-    const { journal, log } = this.#options;
+    const { journal } = this.#options;
     const { entries, upTo } = journal.page(from, {
       to,
       maxValues: this.sink.batchValues,
@@ -124,21 +126,24 @@ export class Forwarder {
     if (!backlog) this.#lastLiveMs = performance.now();
     try {
       const bytes = await this.sink.send(entries, { test: journal.test, backlog });
-      this.#bytesSent += bytes;
-      if (bytes > 0)
-        this.#bytesPerMonth = Math.round(
-          (this.#bytesSent * MONTH_MS) / (performance.now() - this.#startedMs),
-        );
       this.owed = without(this.owed, range);
-      if (this.#fault) log(`${this.sink.id}: working again`);
-      this.#fault = undefined;
-      this.#retryMs = FIRST_RETRY_MS;
+      // Entries that came to no bytes say nothing about the peer.
+      if (bytes > 0) this.#delivered(bytes);
     } catch (error) {
       this.#failed(error);
     }
     this.#inFlight.delete(range);
     // A sink that answers at once must not keep the ports waiting while it works off a backlog.
     setImmediate(() => this.pump());
+  }
+
+  #delivered(bytes: number): void {
+    this.#bytesSent += bytes;
+    this.#bytesPerMonth = Math.round((this.#bytesSent * MONTH_MS) / (performance.now() - this.#startedMs));
+    if (this.#fault) this.#options.log(`${this.sink.id}: working again`);
+    this.#fault = undefined;
+    this.#isProven = true;
+    this.#retryMs = FIRST_RETRY_MS;
   }
 
   #failed(error: unknown): void {
@@ -148,7 +153,9 @@ export class Forwarder {
       this.#options.log(`${this.sink.id}: ${cause}. Its data waits in the recording.`);
     }
     this.#fault = { sinceUs: this.#fault?.sinceUs ?? this.#options.nowUs(), cause };
-    this.#notBeforeMs = performance.now() + (error instanceof RetryLater ? error.afterMs : this.#retryMs);
+    this.#isProven = false;
+    const waitMs = error instanceof RetryLater ? error.afterMs : this.#retryMs;
+    this.#notBeforeMs = Math.max(this.#notBeforeMs, performance.now() + waitMs);
     this.#retryMs = Math.min(2 * this.#retryMs, LONGEST_RETRY_MS);
   }
 }

@@ -120,6 +120,7 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
       this.logEvent({ type: "rig", timeUs: this.clock.nowUs(), rig });
       this.alarms.withdrawOrphans(before, this.clock.nowUs());
     }
+    for (const damage of this.store.damage) this.health.mishap("damaged", damage, this.clock.nowUs());
     this.#checkpoint.stopped = false;
     await this.devices.start();
     await this.#committer.now();
@@ -199,7 +200,10 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
     await Promise.all(this.#forwarders.map((forwarder) => forwarder.stop()));
     this.#checkpoint.stopped = true;
     await this.#committer.now({ evenIfFailing: true });
-    await this.store.close();
+    await this.store.close().catch((error) => {
+      if (!this.journal.fault) throw error;
+    });
+    if (this.journal.fault) throw new Error(`The last scans could not be recorded: ${this.journal.fault}`);
   }
 
   #takeScans(read: RawBlock): void {

@@ -20,6 +20,7 @@ const MISHAP_US = 60 * MINUTE_US;
 
 const MISHAPS = {
   unreadable: 'Run "creak verify" on the recording, and check the disk.',
+  damaged: "Check the disk and its power supply. The damaged file is kept.",
   "influx-refused": "They are still in the recording. Look at the gateway's log for InfluxDB's reason.",
   "notice-refused": 'Run "creak alerts test" on the rig file.',
   retention: "Check the disk. Nothing is lost, but the files are not getting smaller.",

@@ -1,11 +1,10 @@
-import { once } from "node:events";
 import { readdirSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { readRecording, scansHeard } from "./support/audit.ts";
 import { creak, creakJson, eventually, scratch, startCreak } from "./support/cli.ts";
 import { pty, rigFile, startRig, subscriber } from "./support/peers.ts";
+import { httpStandIn } from "./support/stand-ins.ts";
 
 const channel = (id, device, more) => ({
   id,
@@ -111,25 +110,20 @@ test("files roll over, read as one test, and each opens alone with its calibrati
 });
 
 test("a limit raises one alert, which reaches the webhook and is retained on MQTT", async () => {
-  const posts = [];
-  const server = createServer(async (request, response) => {
-    posts.push(JSON.parse(Buffer.concat(await request.toArray())));
-    response.end();
-  }).listen(0, "127.0.0.1");
-  onTestFinished(() => server.close());
-  await once(server, "listening");
+  const server = await httpStandIn();
+  const posts = () => server.requests.map(({ body }) => JSON.parse(body));
   const port = await pty();
   const alerts = [{ id: "sag", channel: "mid", above: 12, deadband: 0.5 }];
-  const outputs = { webhook: { url: `http://127.0.0.1:${server.address().port}/hook` } };
+  const outputs = { webhook: { url: `${server.url}/hook` } };
   const rig = await startRig(rigFile(oneDevice(port.path, { alerts, outputs })));
   await port.write("11\n12.1\n11.8\n12.3\n11.6\n12.2\n");
   await eventually(() =>
-    expect(posts).toMatchObject([{ id: "sag", rig: "bench", active: true, value: 12.1, limit: 12 }]),
+    expect(posts()).toMatchObject([{ id: "sag", rig: "bench", active: true, value: 12.1, limit: 12 }]),
   );
   const listener = await subscriber(rig.brokerUrl, "creak/bench/alerts/#");
   await eventually(() => expect(listener.messages).toMatchObject([{ id: "sag", state: "unacknowledged" }]));
   await port.write("11.4\n");
-  await eventually(() => expect(posts.map(({ active }) => active)).toEqual([true, false]));
+  await eventually(() => expect(posts().map(({ active }) => active)).toEqual([true, false]));
 });
 
 test("simulate plays a file onto a pty, for a gateway to read", async () => {

@@ -38,11 +38,11 @@ export function influxServer(settings: InfluxOutput): InfluxServer {
       const host = base.hostname.replace(/^\[|\]$/g, "");
       const port = Number(base.port || (secure ? 443 : 80));
       return new InfluxDB({
-        hosts: [{ host, port, protocol: secure ? "https" : "http", path: prefix, options: { headers } }],
+        hosts: [{ host, port, protocol: secure ? "https" : "http", path: prefix }],
         database,
-        // Empty, or the client adds "root:root" to every URL.
-        username: "",
-        password: "",
+        // It can only log in with a password. For these queries, versions 2 and 3 take the token as one.
+        username: username || "creak",
+        password: token ? reveal(token) : password,
         pool: { maxRetries: 0, requestTimeout: QUERY_TIMEOUT_MS },
       });
     },

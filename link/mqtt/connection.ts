@@ -21,6 +21,8 @@ export interface ConnectionOptions {
   subscriptions: string[];
   /** What it throws is logged, and the message is dropped. */
   onMessage(topic: string, payload: Buffer, retained: boolean): void;
+  /** With the same one each time, the broker ends a half-open connection, and sends its will, before the new one speaks. */
+  identity?: string;
   will?: { topic: string; payload: string };
   log: Log;
 }
@@ -48,7 +50,7 @@ export class MqttConnection extends EventEmitter<{ connected: [] }> {
     this.#options = options;
     this.#subscriptions = new Set(options.subscriptions);
     this.#client = mqtt.connect(url, {
-      clientId: `creak-${randomUUID().slice(-12)}`,
+      clientId: `creak-${(options.identity ?? randomUUID()).slice(-12)}`,
       keepalive: thin ? THIN_KEEPALIVE_S : KEEPALIVE_S,
       reconnectPeriod: thin ? Math.min(THIN_RECONNECT_MS, thin * 1000) : RECONNECT_MS,
       connectTimeout: KEEPALIVE_S * 1000,

@@ -67,6 +67,7 @@ export class GatewayLink implements Sink {
         "command",
         ...(gateway.takeAnalysis ? ["analysis"] : []),
       ].map((kind) => topic(rig, kind)),
+      identity: this.#status.test,
       will: { topic: topic(rig, "state"), payload: encodeMessage({ online: false, rig, simulated }) },
       onMessage: (name, payload, retained) => {
         // A retained command would be carried out again at every start.
