@@ -1,5 +1,7 @@
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import type { Entry } from "../core/entry.ts";
+import type { Finding } from "../core/findings.ts";
 import { type Log, silent } from "../core/log.ts";
 import type { Rig } from "../core/rig/schema.ts";
 import type { Specimen } from "../core/series.ts";
@@ -21,6 +23,8 @@ export interface TestOptions {
   analytics?: boolean;
   kinds?: AllKinds;
   openPort?: OpenPort;
+  /** Told of each finding once it is recorded. */
+  onFinding?(finding: Finding): void;
   log?: Log;
 }
 
@@ -49,6 +53,12 @@ export class RunningTest {
     this.gateway = gateway;
     this.chronicler = new Chronicler(gateway.journal, join(data, `${gateway.rig.rig}.chronicle`));
     this.#options = options;
+    const { onFinding } = options;
+    // In a turn of its own, so that a listener that throws or stops the rig does not break into a commit.
+    const tell = (entry: Entry): void => {
+      if ("findings" in entry) for (const finding of entry.findings) setImmediate(() => onFinding?.(finding));
+    };
+    if (onFinding) gateway.journal.on("entries", (entries) => entries.forEach(tell));
     this.#analyst = analytics ? new LocalAnalytics(gateway, kinds) : undefined;
   }
 

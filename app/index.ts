@@ -1,0 +1,64 @@
+/** The library. All that is exported here keeps working in every later release, so it is kept small. */
+import type { z } from "zod";
+import { commandSchema } from "../core/commands.ts";
+import type { RigEvent } from "../core/events.ts";
+import type { Finding } from "../core/findings.ts";
+import type { Log } from "../core/log.ts";
+import type { Rig } from "../core/rig/schema.ts";
+import type { Status } from "../core/status.ts";
+import { type Analysed, analyze } from "./analyze.ts";
+import { type Extensions, kindsWith, withModelsExpanded } from "./extensions.ts";
+import { loadRig as readRig } from "./rig-file.ts";
+
+export { z } from "zod";
+export { InputError } from "../core/errors.ts";
+export type { Summary } from "../core/findings.ts";
+export { defineDriver } from "../device/driver.ts";
+export { type Analyzer, createAnalyzer } from "./analyzer.ts";
+export { defineModel } from "./extensions.ts";
+export type { Finding, Rig, Status };
+
+/** Reads and checks a rig file, which may name the drivers and models given. */
+export function loadRig(file: string, extensions: Extensions = {}): Rig {
+  return withModelsExpanded(readRig(file, { kinds: kindsWith(extensions) }), extensions);
+}
+
+export interface RunOptions extends Pick<Extensions, "drivers"> {
+  /** The recording's folder. */
+  data: string;
+  /** The dashboard's, and the embedded broker's. 0 picks a free one. */
+  port?: number;
+  mqttPort?: number;
+  /** Told of each finding once it is recorded. */
+  onFinding?(finding: Finding): void;
+  log?: Log;
+}
+
+export interface RunningRig {
+  dashboardUrl: string;
+  status(): Status;
+  /** Takes what `POST /api/commands` does, and gives the event that was logged. */
+  command(command: z.input<typeof commandSchema>): Promise<RigEvent>;
+  stop(): Promise<void>;
+}
+
+/** Does what `creak run` does, in this process. */
+export async function runRig(
+  rig: Rig,
+  { data, port, mqttPort, drivers, onFinding, log }: RunOptions,
+): Promise<RunningRig> {
+  const options = { data, port, mqttPort, onFinding, log, kinds: kindsWith({ drivers }) };
+  const { dashboardUrl, status, command, stop } = await (await import("./run.ts")).runRig(rig, options);
+  return { dashboardUrl, status, stop, command: async (asked) => command(commandSchema.parse(asked)) };
+}
+
+/** Does what `creak analyze FILE --json` does. `rig` is the path of a rig file. */
+export async function analyzeFile(
+  path: string,
+  { rig, log, onFinding }: { rig?: string; log?: Log; onFinding?(finding: Finding): void } = {},
+): Promise<Analysed> {
+  const { withSource } = await import("./source.ts");
+  return withSource(path, { rig, log }, (source) =>
+    analyze(source.entries(), { onFinding: (finding) => onFinding?.(finding) }),
+  );
+}
