@@ -102,7 +102,10 @@ export class RollCall {
       this.#set(rig, false, { message: `${rig} was taken off the broker` });
       return;
     }
-    const [state, before] = [stateSchema.parse(decodeMessage(payload)), this.#rigs.get(rig)];
+    const message = decodeMessage(payload);
+    // Nobody is to be called out because a replay was stopped.
+    if (message.replay) return;
+    const [state, before] = [stateSchema.parse(message), this.#rigs.get(rig)];
     if (!before && this.#rigs.size >= MAX_RIGS) return;
     const stopped = !state.online && state.timeUs !== undefined;
     const heardMs =

@@ -85,6 +85,7 @@ export function Alerts(): JSX.Element {
   const [showsAll, setShowsAll] = useState(false);
   const onClose = (): void => setDialog(undefined);
   const alerts = status.alerts.toSorted((a, b) => urgencyOf(b) - urgencyOf(a) || b.raisedUs - a.raisedUs);
+  const pressing = alerts.filter((alert) => urgencyOf(alert) > 0).slice(0, SHOWN);
   const trips = status.trips.filter(({ tripped }) => tripped);
   const when = (timeUs: number): string => momentOf(timeUs, layout.timeKind);
   const button = (words: string, of: string, opens: JSX.Element): JSX.Element | false =>
@@ -117,7 +118,7 @@ export function Alerts(): JSX.Element {
                 </div>
               </li>
             ))}
-            {alerts.slice(0, showsAll ? undefined : SHOWN).map((alert) => (
+            {(showsAll ? alerts : pressing).map((alert) => (
               <li key={alert.id} class={`${alert.level} ${alert.state}`}>
                 <State tone={alert.level}>{capitalised(alert.level)}</State>
                 <div>
@@ -146,14 +147,16 @@ export function Alerts(): JSX.Element {
               </li>
             ))}
           </ul>
-          {alerts.length > SHOWN && (
+          {alerts.length > pressing.length && (
             <button
               type="button"
               class="quiet more"
               aria-expanded={showsAll}
               onClick={() => setShowsAll(!showsAll)}
             >
-              {showsAll ? "Show fewer" : `Show ${counted(alerts.length - SHOWN, "more alert")}`}
+              {showsAll
+                ? "Show fewer"
+                : `Show ${counted(alerts.length - pressing.length, pressing.length > 0 ? "more alert" : "past or shelved alert")}`}
             </button>
           )}
         </section>

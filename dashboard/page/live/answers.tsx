@@ -1,14 +1,16 @@
 /** The three things to be seen from across the lab. */
 import type { ComponentChildren, JSX } from "preact";
+import { useMemo } from "preact/hooks";
 import type { ForecastFinding } from "../../../core/findings/cycles.ts";
 import { formatCount, formatDuration } from "../../../core/format.ts";
-import type { DeviceStatus } from "../../../core/status.ts";
+import type { DeviceStatus, Status } from "../../../core/status.ts";
 import { useShown } from "../context.ts";
 import { Facts } from "../parts/frame.tsx";
 import { Icon, State, type Tone } from "../parts/icon.tsx";
 import { flagsInWords } from "../plot/lanes.tsx";
 import { capitalised, counted, figure, momentOf, roughCount } from "../words.ts";
 
+const STALL_US = 5e6;
 const NO_ANALYTICS = "Analytics has not reported yet.";
 
 interface AnswerProps {
@@ -42,9 +44,24 @@ function troubleOf({ id, state, detail, lastScanUs }: DeviceStatus, nowUs: numbe
   return `${id} has been silent for ${formatDuration(Math.max(0, nowUs - lastScanUs) / 1e6)}`;
 }
 
+/** The gateway waits out a device's timeout before it calls it silent. The page need not, so it counts the scans. */
+function useStalls({ devices, timeUs, replay }: Status): DeviceStatus[] {
+  const counts = useMemo(() => new Map<string, { scans: number; sinceUs: number }>(), []);
+  return devices.map((device) => {
+    const { id, scans, state, rateHz } = device;
+    const last = counts.get(id);
+    if (last?.scans !== scans) counts.set(id, { scans, sinceUs: timeUs });
+    const isLate = last?.scans === scans && timeUs - last.sinceUs > Math.max(STALL_US, 10e6 / Number(rateHz));
+    return state === "streaming" && isLate && !replay
+      ? { ...device, state: "silent", lastScanUs: last.sinceUs }
+      : device;
+  });
+}
+
 function Data(): JSX.Element {
   const { status, layout, isStale, test } = useShown();
-  const { devices, channels, disk, replay, timeUs } = status;
+  const { channels, disk, replay, timeUs } = status;
+  const devices = useStalls(status);
   const wired = devices.filter(
     ({ id }) => !layout.channels.some(({ device, manual }) => device === id && manual),
   );
@@ -89,7 +106,11 @@ function Data(): JSX.Element {
           {faults.length > 3 ? `; and ${faults.length - 3} more.` : "."}
         </p>
       )}
-      {phase && <p>{phase}</p>}
+      <p>
+        {replay
+          ? `As it was known at ${when(timeUs)}. Nothing here is happening now.`
+          : phase || "No test has been started. All is recorded even so."}
+      </p>
     </Answer>
   );
 }

@@ -17,6 +17,16 @@ export interface PlotterOptions {
 /** uPlot counts time in seconds. */
 const scaleOf = ({ time }: Axis): number => (time ? 1e6 : 1);
 
+/** At 1, 2 and 5, or over many decades only at 1. */
+function logTicks(least: number, most: number): number[] {
+  const [first, last] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
+  const decades = Array.from({ length: last - first + 1 }, (_, i) => 10 ** (first + i));
+  const multiples = most / least > 100 ? [1] : [1, 2, 5];
+  return decades
+    .flatMap((decade) => multiples.map((times) => times * decade))
+    .filter((tick) => tick >= least && tick <= most);
+}
+
 function tickLabel({ time }: Axis, value: number, step: number): string {
   if (time === "rows") return figure(value + 1, 12);
   if (time === "elapsed") return `${figure(value, 12)} s`;
@@ -79,14 +89,18 @@ export class Plotter {
     const axis = (of: Axis, room: number, space: number): uPlot.Axis => ({
       ...(!isStrip && { label: of.label, labelSize: 18, labelFont: `500 12px ${FONT}` }),
       size: room,
-      space: of.log ? 20 : space,
+      space,
+      ...(of.log && {
+        splits: (_plot, _axis, least, most) => logTicks(least, most),
+        filter: (_plot, ticks) => ticks,
+      }),
       gap: 6,
       font: `11px ${FONT}`,
       stroke: colours.muted,
       ticks: { show: false },
       grid: { stroke: colours.grid, width: 1 },
       values: (_plot, ticks, _axis, _space, step) =>
-        ticks.map((tick) => (tick === null || room < 10 ? "" : tickLabel(of, tick, of.log ? tick : step))),
+        ticks.map((tick) => (room < 10 ? "" : tickLabel(of, tick, of.log ? tick : step))),
     });
     return {
       legend: { show: false },
@@ -94,8 +108,8 @@ export class Plotter {
       scales: { x: scale("x"), y: scale("y") },
       series: [{}, { paths: () => null, points: { show: false } }],
       axes: [
-        axis(first.x, isStrip && !hasTimeAxis ? 1 : 24, first.x.time ? 100 : 64),
-        axis(first.y, isStrip ? 54 : 48, isStrip ? 22 : 36),
+        axis(first.x, isStrip && !hasTimeAxis ? 1 : 24, first.x.time ? 84 : 48),
+        axis(first.y, isStrip ? 54 : 48, isStrip ? 17 : 36),
       ],
       cursor: {
         y: !isStrip,

@@ -136,6 +136,9 @@ function paintValues(pen: Pen, { track, channel }: Strip): void {
 export function stripPicture(strip: Strip): Picture {
   const { channel, track, span, timeKind } = strip;
   const { min = [], max = [], mean = [] } = track?.channels[channel.id] ?? {};
+  const [least, most] = rangeOf(min.concat(max), { margin: 0.08 });
+  const needsHeadroom =
+    strip.namesMarkers && strip.markers.some(({ timeUs }) => timeUs >= span.fromUs && timeUs <= span.toUs);
   const unit = channel.unit ? ` (${channel.unit})` : "";
   const timeCell = (timeUs: number): string | number =>
     timeKind === "utc" ? formatExactTime(timeUs) : timeUs / 1e6;
@@ -146,7 +149,7 @@ export function stripPicture(strip: Strip): Picture {
       time: timeKind,
       range: [span.fromUs, Math.max(span.toUs, span.fromUs + 1000)],
     },
-    y: { label: `${channel.id}${unit}`, range: rangeOf(min.concat(max), { margin: 0.08 }) },
+    y: { label: `${channel.id}${unit}`, range: [least, most + (needsHeadroom ? 0.18 * (most - least) : 0)] },
     keys: [{ name: `least to greatest, from ${momentOf(span.fromUs, timeKind)}`, colour: "measured" }],
     paint(pen) {
       paintGaps(pen, strip);
