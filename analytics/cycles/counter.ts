@@ -184,8 +184,8 @@ function examine(counter: Counter, i: number, events: CycleEvent[]): void {
 }
 
 /** Tells the counter that scans are missing before the next one. */
-export function noteGap(counter: Counter): void {
-  openGap(counter.verdict.tally);
+export function noteGap(counter: Counter, byArrival = false): void {
+  openGap(counter.verdict.tally, byArrival);
   forgetLastScans(counter.verdict.fracture);
 }
 

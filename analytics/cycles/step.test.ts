@@ -190,6 +190,31 @@ describe("counting", () => {
     );
   });
 
+  test.each([
+    { why: "the signal carries on where it stopped", rateHz: 100, lost: 0, cycles: 30 },
+    { why: "the lines came in a burst", rateHz: 50_000, lost: 37, cycles: 30 },
+    { why: "neither", rateHz: 100, lost: 37, cycles: 40 },
+  ])(
+    "after 10 s of silence on arrival times, where $why, the count is $cycles",
+    ({ rateHz, lost, cycles }) => {
+      const [before, , after] = cut(
+        { ...blockOf({ force: sine(30, 1, 10, 100) }, { rateHz }), timeSource: "arrival" },
+        [1520, lost, 9999],
+      );
+      after.timeUs = after.timeUs.map((timeUs) => timeUs + 10e6);
+      const gap = {
+        type: "gap",
+        device: "daq",
+        cause: "silent",
+        scans: null,
+        fromUs: before.timeUs.at(-1),
+        timeUs: after.timeUs[0],
+      };
+      const end = { type: "test-ended", timeUs: after.timeUs.at(-1) + 1 };
+      expect(foldItems(cyclingRig(["force"]), [before, gap, after, end]).cycles).toBe(cycles);
+    },
+  );
+
   test.each([1003, 1017, 1030])("estimates the cycles in a gap of %i scans, and says how many", (lost) => {
     const [before, missing, after] = cut(blockOf(elastic(sine(100, 2, 20))), [1210, lost, 4000]);
     const gap = { type: "gap", device: "daq", cause: "unplugged", scans: null };

@@ -25,6 +25,7 @@ interface Cycling {
   reached?: number;
   scansPerCycle: number;
   undersampled: boolean;
+  byArrival?: boolean;
 }
 
 type Counted = Extract<CycleEvent, { kind: "cycle" }>;
@@ -119,8 +120,9 @@ export function cyclesStep(rig: RecordedRig): Step {
       scansPerCycle: 0,
       undersampled: false,
     }),
-    scans(state, { timeUs, joined }, from, to, emit) {
+    scans(state, { timeUs, timeSource, joined }, from, to, emit) {
       if (!joined) return;
+      state.byArrival = timeSource === "arrival";
       const column = (id: string | undefined) => (id === undefined ? undefined : joined[id]);
       const scans = {
         timeUs,
@@ -134,7 +136,8 @@ export function cyclesStep(rig: RecordedRig): Step {
     },
     event(state, event, emit) {
       if (event.type === "rig") state.counter.settings = settings;
-      if (event.type === "gap" && event.device === lead) noteGap(state.counter);
+      if (event.type === "gap" && event.device === lead)
+        noteGap(state.counter, state.byArrival && event.scans === null);
       if (event.type === "note" || event.type === "trip" || event.type === "gap") {
         for (const loop of loopsAround(state.loops, "event", event.timeUs)) emit(loop);
       }

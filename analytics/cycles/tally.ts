@@ -13,8 +13,10 @@ export interface Tally {
   counterOffset: number;
   /** The cycles in a row in which it has not moved. */
   repeats: number;
+  /** The last cycle's length in scans. */
+  scans: number;
   /** The tally before an open gap, and the cycles seen since. */
-  gap: { count: number; endUs: number; cyclesAfter: number } | undefined;
+  gap: { count: number; endUs: number; cyclesAfter: number; mayBePause: boolean } | undefined;
 }
 
 export const startTally = (count: number): Tally => ({
@@ -25,12 +27,20 @@ export const startTally = (count: number): Tally => ({
   counter: NaN,
   counterOffset: count,
   repeats: 0,
+  scans: NaN,
   gap: undefined,
 });
 
-export function openGap(tally: Tally): void {
-  if (!(tally.periodUs > 0)) return;
-  tally.gap = { count: tally.count, endUs: tally.endUs, ...tally.gap, cyclesAfter: 0 };
+/** Lines that arrive closer together than this came in a burst, and their times give no period. */
+const BURST_US = 200;
+/** With this many scans a cycle, a real gap seldom joins up to within two by chance. */
+const FINE_SCANS = 60;
+
+/** `byArrival` says that nothing but the time at which lines arrived tells what passed in the gap. */
+export function openGap(tally: Tally, byArrival = false): void {
+  if (!(tally.periodUs > (byArrival ? BURST_US * tally.scans : 0))) return;
+  const mayBePause = byArrival && tally.scans >= FINE_SCANS && tally.gap === undefined;
+  tally.gap = { count: tally.count, endUs: tally.endUs, ...tally.gap, cyclesAfter: 0, mayBePause };
 }
 
 function followCounter(tally: Tally, counter: number): void {
@@ -53,9 +63,13 @@ export function tallyCycle(tally: Tally, swing: Swing): number {
   if (Number.isNaN(swing.counter) || tally.repeats > 1) tally.count += tally.repeats === 2 ? 2 : 1;
   else followCounter(tally, Math.round(swing.counter));
   const { gap } = tally;
+  // A signal that carries on exactly where it stopped was paused, with the machine or on its way here.
+  if (gap) gap.mayBePause &&= Math.abs(swing.scans - tally.scans) <= 2;
   // The cycle that spans a gap is a splice of two, so the sum waits for the first clean one.
   if (gap && ++gap.cyclesAfter === 2) {
-    const unseen = gap.count + Math.round((swing.endUs - gap.endUs) / tally.periodUs) - tally.count;
+    const unseen = gap.mayBePause
+      ? 0
+      : gap.count + Math.round((swing.endUs - gap.endUs) / tally.periodUs) - tally.count;
     tally.count += Math.max(0, unseen);
     tally.estimated += Math.max(0, unseen);
     tally.gap = undefined;
@@ -65,5 +79,6 @@ export function tallyCycle(tally: Tally, swing: Swing): number {
     tally.periodUs = steady ? 0.95 * tally.periodUs + 0.05 * swing.durationUs : swing.durationUs;
   }
   tally.endUs = swing.endUs;
+  tally.scans = swing.scans;
   return tally.count;
 }
