@@ -1,6 +1,6 @@
 /**
  * The firmware's size and its highest scan rates, in avr8js. Times are the simulated chip's, so the
- * figures are the same on any computer. Run it with `npm run bench:firmware`.
+ * figures are the same on any computer. Run it with `npm run bench -- firmware`.
  */
 import { table } from "../cli/output.ts";
 import { inputsOf } from "../device/creak/front-ends.ts";

@@ -63,7 +63,7 @@ export function start(command, args, options = {}) {
         return match;
       }),
   };
-  for (const stream of [child.stdout, child.stderr]) {
+  for (const stream of [child.stdout, child.stderr].filter(Boolean)) {
     stream.on("data", (text) => {
       program.output += text;
     });

@@ -1,0 +1,38 @@
+/** The fault harness at length: `npm run bench -- faults [COUNT] [SEED] [AT ONCE]`. Any loss ends it with an error. */
+import { audit } from "../test/support/faults/audit.ts";
+import { strike } from "../test/support/faults/faults.ts";
+import { startSite } from "../test/support/faults/site.ts";
+import { alone, percentile, verdict } from "./support/measure.ts";
+
+const FAULTS_A_SITE = 84;
+const [count = 1000, firstSeed = 100, atOnce = 3] = process.argv.slice(2).map(Number);
+
+async function oneSite(index) {
+  const [seed, apart, faults] = [
+    firstSeed + index,
+    index % 2 === 0,
+    Math.min(FAULTS_A_SITE, count - index * FAULTS_A_SITE),
+  ];
+  try {
+    const site = await startSite({ seed, apart });
+    await strike(site, faults);
+    const { killLossesMs, ...tallies } = await audit(site);
+    console.log(
+      `seed ${seed}, analytics ${apart ? "apart" : "inside"}, ${faults} faults: ${JSON.stringify(tallies)}`,
+    );
+    return killLossesMs;
+  } catch (error) {
+    console.log(`seed ${seed} FAILED: ${String(error.stack).slice(0, 3000)}`);
+    process.exitCode = 1;
+    return [];
+  }
+}
+
+const sites = Array.from({ length: Math.ceil(count / FAULTS_A_SITE) }, (_, index) => index);
+const losses = [];
+while (sites.length > 0)
+  losses.push(...(await alone(() => Promise.all(sites.splice(0, atOnce).map(oneSite)))).flat());
+const [median, worst] = [0.5, 1].map((share) => Math.round(percentile(losses, share)));
+console.log(
+  `${losses.length} kills lost the last ${median} ms at the median, and ${worst} ms at worst (250: ${verdict(worst <= 250)})`,
+);

@@ -1,0 +1,39 @@
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { cleanUp } from "../../test/support/clean-up.ts";
+
+/** A process's processor time so far, and its memory now and at its peak. From Linux's /proc. */
+export function usageOf({ child: { pid } }) {
+  const status = readFileSync(`/proc/${pid}/status`, "utf8");
+  const mib = (key) => Number(new RegExp(`${key}:\\s+(\\d+)`).exec(status)[1]) / 1024;
+  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
+  return { cpuS: (Number(fields[11]) + Number(fields[12])) / 100, mib: mib("VmRSS"), peakMib: mib("VmHWM") };
+}
+
+/** Runs one measurement, and then ends every server and process that it started. */
+export async function alone(work) {
+  try {
+    return await work();
+  } finally {
+    await cleanUp();
+  }
+}
+
+export async function secondsOf(work) {
+  const startMs = performance.now();
+  await work();
+  return (performance.now() - startMs) / 1000;
+}
+
+export const percentile = (values, share) =>
+  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+
+export const millions = (perSecond) => `${(perSecond / 1e6).toFixed(2)} M`;
+
+export const verdict = (holds) => (holds ? "met" : "MISSED");
+
+export const recordingBytes = (folder) =>
+  readdirSync(folder).reduce(
+    (sum, name) => sum + (name.endsWith(".creak") ? statSync(join(folder, name)).size : 0),
+    0,
+  );
