@@ -15,6 +15,7 @@ import type { Played, Playhead } from "./playhead.ts";
 import { playTo, Survey } from "./survey.ts";
 
 const TICK_MS = 50;
+const ARRIVAL_MS = 1000;
 
 export interface ReplayOptions {
   kinds: AnalyticsKinds;
@@ -41,6 +42,7 @@ export class Replay {
   #playhead: Playhead;
   /** Ends the playing or seeking under way. */
   #motion = new AbortController();
+  #arrival?: Promise<void>;
   #modelled?: { rig: RecordedRig; model?: Model };
 
   constructor(
@@ -91,7 +93,9 @@ export class Replay {
     };
   }
 
-  view(): DashboardSource {
+  /** It waits a moment for a jump, so that the places on the way do not flicker past. */
+  async view(): Promise<DashboardSource> {
+    if (this.#state.seeking) await Promise.race([this.#arrival, sleep(ARRIVAL_MS)]);
     const { rig } = this;
     if (this.#modelled?.rig !== rig) this.#modelled = { rig, model: modelOf(rig, this.#options.kinds) };
     return {
@@ -117,7 +121,8 @@ export class Replay {
     const playsAgain = control.paused === false && state.timeUs >= this.#span.toUs;
     const toUs = placeUs ?? (playsAgain ? this.#span.fromUs : undefined);
     if (toUs !== undefined) this.#jump(toUs);
-    if (state.seeking) await this.#guarded(this.#seek(signal));
+    if (state.seeking) this.#arrival = this.#guarded(this.#seek(signal));
+    await this.#arrival;
     if (!state.paused && !signal.aborted) void this.#guarded(this.#play(signal));
     return this.playback;
   }

@@ -135,7 +135,7 @@ export async function serveReplay(
       // The flags were given for the file on the command line, if there was one.
       const flags = path === undefined ? options : { log };
       const next = await open(await saveUpload(call, scratch), scratch, flags, hooks);
-      const { notes } = next.replay.view();
+      const { notes } = await next.replay.view();
       notes.splice(0, notes.length, ...notes.map(withoutScratch));
       opened?.close();
       opened = next;

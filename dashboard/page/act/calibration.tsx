@@ -79,7 +79,7 @@ export function Calibration({ onClose }: Closable): JSX.Element {
         <>
           <p>
             {fitted.fit === "line"
-              ? `From now on it reads raw × ${figure(fitted.scaling.scale, 6)} + ${figure(fitted.scaling.offset, 6)} ${unit}.`
+              ? `From now on it reads raw × ${figure(fitted.scaling.scale, 6)} ${fitted.scaling.offset < 0 ? "−" : "+"} ${figure(Math.abs(fitted.scaling.offset), 6)} ${unit}.`
               : `From now on it reads by a ${fitted.fit} through these points.`}{" "}
             This replaces its zero. What was recorded before stays as it is.
           </p>

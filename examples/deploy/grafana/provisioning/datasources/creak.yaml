@@ -1,0 +1,11 @@
+# Grafana's way to the database of the rig file's `outputs.influx`. See docs/dashboard.md.
+apiVersion: 1
+datasources:
+  - name: creak
+    uid: creak
+    type: influxdb
+    access: proxy
+    url: http://127.0.0.1:8086
+    jsonData:
+      dbName: creak
+      httpMode: POST
