@@ -35,14 +35,17 @@ export async function analyze(
 }
 
 /** The log with the standard evaluations switched on, where its rig does not ask for them itself. */
-export async function* withEvaluations(entries: AsyncIterable<Entry>): AsyncGenerator<Entry> {
+export async function* withEvaluations(
+  entries: AsyncIterable<Entry>,
+  origin?: number,
+): AsyncGenerator<Entry> {
   for await (const entry of entries) {
     if (!("event" in entry) || entry.event.type !== "rig") {
       yield entry;
       continue;
     }
     const { rig } = entry.event;
-    const fatigue = { evaluate: evaluateSchema.parse({ envelope: {} }), ...rig.fatigue };
+    const fatigue = { evaluate: evaluateSchema.parse({ envelope: {}, origin }), ...rig.fatigue };
     yield { ...entry, event: { ...entry.event, rig: { ...rig, fatigue } } };
   }
 }

@@ -10,7 +10,7 @@ import { Course } from "../formats/report/gather/course.ts";
 import { Diary } from "../formats/report/gather/diary.ts";
 import { Signals } from "../formats/report/gather/signals.ts";
 import { composeReport } from "../formats/report/report.ts";
-import type { ReportedFile, ReportedTest } from "../formats/report/reported-test.ts";
+import { type ReportedFile, type ReportedTest, unzeroedStart } from "../formats/report/reported-test.ts";
 import { analyze, withEvaluations } from "./analyze.ts";
 import { changesOf } from "./changes.ts";
 import { builtInKinds } from "./kinds.ts";
@@ -44,8 +44,9 @@ async function gather(source: Source): Promise<ReportedTest> {
   const summary = await analyze(watched(), {
     onFinding: (finding) => (finding.type === "alert" ? diary.addFound(finding) : course.add(finding)),
   });
+  course.cycles.close();
   const recorded = recording?.calibrationAt(recording.newest.lastEntry()) ?? NO_CALIBRATION;
-  return {
+  const test: ReportedTest = {
     name,
     rig,
     timeKind,
@@ -56,12 +57,17 @@ async function gather(source: Source): Promise<ReportedTest> {
     diary,
     origin: recording ? "recording" : path === undefined ? "database" : "file",
     model: modelOf(rig, builtInKinds),
+    specimenSchema: builtInKinds.models.find(({ id }) => id === rig.specimen?.model)?.schema,
     calibration: recalibrate(recorded, { type: "rig", timeUs: 0, rig }),
     files: await Promise.all(pathsOf(source).map(describeFile)),
     // A report is handed on, and its reader has no use for the folders of this computer.
     notes: source.notes.map((note) => (path ? note.replaceAll(path, () => basename(path)) : note)),
     changes: await changesOf(source),
   };
+  const deformationOrigin = unzeroedStart(test);
+  if (deformationOrigin === undefined) return test;
+  const { evaluations } = await analyze(withEvaluations(source.entries(), deformationOrigin));
+  return { ...test, deformationOrigin, summary: { ...summary, evaluations } };
 }
 
 /** One self-contained HTML page about a test, or about several side by side. Each source is read in flat memory. */

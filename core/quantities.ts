@@ -50,6 +50,8 @@ export function describeUnit(unit: string): string {
   return `"${unit}" measures ${quantity === "displacement" ? "length" : (quantity ?? "something else")}`;
 }
 
+const measureUnits = new WeakMap<object, string>();
+
 const NUMBER_AND_UNIT = /^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)$/;
 
 /**
@@ -70,10 +72,21 @@ export function measure(unit: string, bounds: z.ZodNumber = z.number()) {
     context.addIssue(`${cause}. Write a number in ${unit}, or with its unit, as in "2.5 ${unit}"`);
     return z.NEVER;
   };
-  return z
+  const schema = z
     .union([z.number(), z.string()], { error: `needs a number in ${unit}` })
     .transform(inUnit)
     .pipe(bounds);
+  measureUnits.set(schema.def, unit);
+  return schema;
+}
+
+/** The unit of the `measure` that a schema has at a path of keys, if it has one. */
+export function unitAt(schema: unknown, path: string[]): string | undefined {
+  if (schema instanceof z.ZodObject) return unitAt(schema.shape[path[0]], path.slice(1));
+  if (schema instanceof z.ZodArray) return unitAt(schema.element, path.slice(1));
+  if (schema instanceof z.ZodUnion) return schema.options.map((option) => unitAt(option, path)).find(Boolean);
+  if (!(schema instanceof z.ZodType)) return undefined;
+  return "innerType" in schema.def ? unitAt(schema.def.innerType, path) : measureUnits.get(schema.def);
 }
 
 export const positiveMeasure = (unit: string) => measure(unit, z.number().positive());

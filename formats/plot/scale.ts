@@ -72,6 +72,12 @@ export function scaleFor(values: number[], log?: boolean): Scale {
   return log ? logScale(least, most) : linearScale(least, most);
 }
 
+/** A linear axis that ends where it is told to. */
+export function scaleBetween(from: number, to: number): Scale {
+  const ticks = scaleFor([from, to]).ticks.filter(({ value }) => value >= from && value <= to);
+  return { share: (value) => (value - from) / (to - from), ticks };
+}
+
 const DAY_S = 86_400;
 const STEPS_S = [
   1,

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { scaleFor } from "./scale.ts";
+import { dateScale, scaleFor } from "./scale.ts";
 import { plotSvg } from "./svg.ts";
 
 const labels = (values, log) => scaleFor(values, log).ticks.map(({ label }) => label);
@@ -61,4 +61,20 @@ test("users' text stays text", () => {
   expect(svg).not.toContain("<script");
   expect(svg).not.toContain("\u0000");
   expect(svg).not.toContain("NaN");
+});
+
+test("a line breaks at a missing value, and a lone point still shows", () => {
+  const points = [0, 5, Number.NaN, 5, Number.NaN, 5, 10].map((y, x) => [x, y]);
+  const svg = plotSvg({ title: "", x: { label: "" }, y: { label: "" }, series: [{ name: "a", points }] });
+  expect(svg).toContain('d="M68 388L172.7 214M382 214h1M591.3 214L696 40"');
+});
+
+test.each([
+  ["2024-01-31T23:10Z", "2024-02-01T01:20Z", ["23:30", "00:00", "00:30", "01:00"]],
+  ["2024-02-27T06:00Z", "2024-03-02T06:00Z", ["2024-02-28", "2024-02-29", "2024-03-01", "2024-03-02"]],
+  ["2023-10-15T00:00Z", "2024-03-10T00:00Z", ["2023-11", "2023-12", "2024-01", "2024-02", "2024-03"]],
+  ["1999-01-01T00:00Z", "2012-12-31T00:00Z", ["2000", "2002", "2004", "2006", "2008", "2010", "2012"]],
+])("dates from %s to %s get round ticks", (from, to, expected) => {
+  const { ticks } = dateScale([from, to].map((date) => 1000 * Date.parse(date)));
+  expect(ticks.map(({ label }) => label)).toEqual(expected);
 });

@@ -1,5 +1,5 @@
 import type { Band, Chart, Series } from "../../analytics/models/chart.ts";
-import { dateScale, fitsAxis, scaleFor } from "./scale.ts";
+import { dateScale, fitsAxis, scaleBetween, scaleFor } from "./scale.ts";
 
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. */
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -49,6 +49,8 @@ export interface PlotOptions {
   height?: number;
   /** The x values are microseconds since 1970. */
   dates?: boolean;
+  /** Where a linear x axis ends, so that plots line up. By default, at round numbers beyond the data. */
+  ends?: [from: number, to: number];
   /** The page gives the title, so it is not drawn, and a lone series needs no key. */
   captioned?: boolean;
   /** Written in a corner, such as "Simulated". */
@@ -62,7 +64,7 @@ export interface PlotOptions {
  * are left out, and a line breaks where y is NaN.
  */
 export function plotSvg(chart: Chart, options: PlotOptions = {}): string {
-  const { width = 720, height = 440, dates, captioned, stamp, gaps = [] } = options;
+  const { width = 720, height = 440, dates, ends, captioned, stamp, gaps = [] } = options;
   const fits = ([x, ...ys]: readonly number[]) =>
     fitsAxis(x, chart.x.log) && ys.every((y) => fitsAxis(y, chart.y.log));
   const series = chart.series
@@ -84,7 +86,7 @@ export function plotSvg(chart: Chart, options: PlotOptions = {}): string {
       .filter((band) => band.axis === axis)
       .map(({ from, to }) => (to === undefined ? from + 0.05 * Math.abs(from) : from));
   const xs = [...points.map(([x]) => x), ...bandStarts("x")];
-  const xScale = dates ? dateScale(xs) : scaleFor(xs, chart.x.log);
+  const xScale = dates ? dateScale(ends ?? xs) : ends ? scaleBetween(...ends) : scaleFor(xs, chart.x.log);
   const yScale = scaleFor([...points.flatMap(([, ...ys]) => ys), ...bandStarts("y")], chart.y.log);
 
   const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom];

@@ -2,7 +2,7 @@ import type { Chart } from "../../analytics/models/chart.ts";
 import { escapeMarkup, type PlotOptions, plotSvg } from "../plot/svg.ts";
 import { STYLE } from "./style.ts";
 
-export interface Figure extends Pick<PlotOptions, "dates" | "gaps" | "height"> {
+export interface Figure extends Pick<PlotOptions, "dates" | "ends" | "gaps" | "height"> {
   /** Its title is the caption. */
   chart: Chart;
   /** Follows the caption. */
@@ -64,7 +64,7 @@ class Typesetter {
     return [
       `<article><header>${element("p", kind, "kind")}${element("h1", title)}${element("p", subtitle, "subtitle")}</header>`,
       simulated
-        ? '<p class="simulated">Simulated data: what is marked so was not measured on any specimen.</p>'
+        ? '<p class="simulated">Simulated data. Nothing that carries this label was measured on a real specimen.</p>'
         : "",
       set(lead),
       ...sections.map(

@@ -1,7 +1,7 @@
 import { changeTables } from "../../core/findings/changes.ts";
 import { VERSION } from "../../core/version.ts";
 import { type Absent, type Chapter, pageOf, type Section } from "./document.ts";
-import { kindOf, type ReportedTest } from "./reported-test.ts";
+import { isRisingLoad, kindOf, type ReportedTest } from "./reported-test.ts";
 import { alertsSection, remarksSection } from "./sections/alerts.ts";
 import { comparisonChapter } from "./sections/comparison.ts";
 import { byCycleSection, evaluationsSection, loopsSection } from "./sections/cycles.ts";
@@ -21,20 +21,28 @@ const changesSection = ({ changes }: ReportedTest): Section | undefined =>
     ],
   };
 
-/** In the order that they are read. One that gives nothing does not apply, and is not missed. */
-const SECTIONS: ((test: ReportedTest) => Section | Absent | undefined)[] = [
-  changesSection,
-  specimenSection,
-  historySection,
-  peaksSection,
-  predictionSection,
-  loopsSection,
-  byCycleSection,
-  forecastSection,
-  evaluationsSection,
-  alertsSection,
-  remarksSection,
-];
+/** One that gives nothing does not apply, and is not missed. */
+type Writer = (test: ReportedTest) => Section | Absent | undefined;
+
+/** What its reader looks for first comes first. */
+function writersFor(test: ReportedTest): Writer[] {
+  const cyclic = [byCycleSection, forecastSection];
+  if (kindOf(test) === "Monitoring")
+    return [
+      peaksSection,
+      alertsSection,
+      historySection,
+      predictionSection,
+      loopsSection,
+      ...cyclic,
+      evaluationsSection,
+      specimenSection,
+    ];
+  const record = [historySection, peaksSection, predictionSection];
+  return isRisingLoad(test)
+    ? [specimenSection, loopsSection, evaluationsSection, ...record, ...cyclic, alertsSection]
+    : [specimenSection, ...record, loopsSection, ...cyclic, evaluationsSection, alertsSection];
+}
 
 function absentSection(absent: Absent[]): Section[] {
   const rows = [...new Set(absent.map(({ reason }) => reason))].map((shared) => [
@@ -45,7 +53,7 @@ function absentSection(absent: Absent[]): Section[] {
 }
 
 function chapterOf(test: ReportedTest): Chapter {
-  const parts = SECTIONS.flatMap((section) => section(test) ?? []);
+  const parts = [changesSection, ...writersFor(test), remarksSection].flatMap((write) => write(test) ?? []);
   return {
     kind: `${kindOf(test)} report`,
     title: test.name,

@@ -4,7 +4,7 @@ import type { Model } from "../../analytics/models/model.ts";
 import type { Calibration } from "../../core/calibration/calibration.ts";
 import type { Changes } from "../../core/findings/changes.ts";
 import type { Summary } from "../../core/findings.ts";
-import { formatMoment, type TimeKind } from "../../core/format.ts";
+import { formatCount, formatMoment, type TimeKind } from "../../core/format.ts";
 import type { Span } from "../../core/recording/history.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import type { Course } from "./gather/course.ts";
@@ -32,6 +32,10 @@ export interface ReportedTest {
   course: Course;
   diary: Diary;
   model?: Model;
+  /** The model's schema, which knows each parameter's unit. */
+  specimenSchema?: unknown;
+  /** The reading that the evaluations take for no deformation, where the sensor was not zeroed. */
+  deformationOrigin?: number;
   /** As it last stood. */
   calibration: Calibration;
   files: ReportedFile[];
@@ -44,11 +48,10 @@ const LONG_RECORD_US = 2 * 86_400e6;
 
 /** What the report covers: what was asked for, and at an open end the first or last scan. */
 export function periodOf({ span, signals }: ReportedTest): Span {
-  const times = [...signals.devices.values()].map((device) => device.times);
   const asked = (timeUs = Number.NaN) => (Math.abs(timeUs) < OPEN_END_US ? timeUs : undefined);
   return {
-    fromUs: asked(span?.fromUs) ?? Math.min(...times.map(({ firstUs }) => firstUs)),
-    toUs: asked(span?.toUs) ?? Math.max(...times.map(({ lastUs }) => lastUs)),
+    fromUs: asked(span?.fromUs) ?? signals.firstUs,
+    toUs: asked(span?.toUs) ?? signals.lastUs,
   };
 }
 
@@ -97,3 +100,17 @@ export const momentOf = ({ timeKind }: ReportedTest, timeUs: number): string =>
         .replace(/T(.*)Z/, "\u00a0$1")
         .replace(" ", "\u00a0")
     : "–";
+
+/** Where a deformation that starts far from zero began, as a crosshead's absolute position does. */
+export function unzeroedStart(test: ReportedTest): number | undefined {
+  const { deformation } = test.signals;
+  if (!deformation || test.rig.fatigue?.evaluate || !isRisingLoad(test)) return undefined;
+  const { first, low, high } = deformation;
+  return Math.abs(first) > 0.1 * (high.value - low.value) ? first : undefined;
+}
+
+export const isRisingLoad = (test: ReportedTest): boolean =>
+  ["Cyclic test", "Load test"].includes(kindOf(test));
+
+export const plural = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;

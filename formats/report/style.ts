@@ -7,7 +7,7 @@ body { max-width: 60rem; margin: 2rem auto; padding: 3.5rem 4rem; background: #f
 article { counter-reset: section }
 article + article { margin-top: 5rem; break-before: page }
 header { border-bottom: 2px solid #1b2026; padding-bottom: .9rem; margin-bottom: 1.3rem }
-header p { margin: 0 }
+header p { margin: 0; white-space: pre-line }
 .kind { color: #005f96; font-size: .8rem; font-weight: 600; letter-spacing: .08em; text-transform: uppercase }
 .subtitle, footer, .tiles span { color: #59636e }
 h1 { margin: .15rem 0 .25rem; font-size: 2.1rem; line-height: 1.15; letter-spacing: -.01em }
@@ -33,6 +33,8 @@ thead th { border-top: 1.5px solid #1b2026; border-bottom: 1px solid #1b2026; fo
 .facts th { width: 30%; color: #59636e; font-weight: 400 }
 .facts tr:first-child > * { border-top: 1px solid #e1e5e9 }
 .number { text-align: right }
+.number + :not(.number) { padding-left: .6rem }
+p:has(+ pre) { break-after: avoid }
 td.number, td.short { white-space: nowrap }
 pre { margin: .6rem 0; padding: .6rem .8rem; background: #f3f5f7; font: .8rem/1.5 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; overflow-wrap: anywhere }
 footer { margin-top: 2rem; font-size: .8rem; break-before: avoid }

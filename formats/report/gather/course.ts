@@ -7,6 +7,7 @@ import type {
 } from "../../../core/findings/cycles.ts";
 import type { ComparisonFinding, StageFinding } from "../../../core/findings/model.ts";
 import type { Finding } from "../../../core/findings.ts";
+import { Gaps } from "./gaps.ts";
 import { Sampled, Thinned } from "./thinning.ts";
 
 const MEASURES = [
@@ -29,6 +30,8 @@ class Cycles {
   readonly book = startLogbook();
   readonly forecasts = new Sampled<ForecastFinding>();
   readonly loops = new Sampled<LoopFinding>();
+  /** Runs of cycles that were not recorded. Their ends are counts, not times. */
+  readonly skipped = new Gaps();
   seen = 0;
   residualExtrapolated = false;
   readonly #first: CycleFinding[] = [];
@@ -37,20 +40,37 @@ class Cycles {
   #due = 1;
 
   add(finding: CycleFinding): void {
-    for (const name of MEASURES) this.measures[name].add(finding.cycle, finding[name] ?? Number.NaN);
+    const [before, previous] = [this.#last.at(-2), this.#last.at(-1)];
+    const jumps = previous && finding.cycle > previous.cycle + 1 && before?.cycle === previous.cycle - 1;
+    // Where the machine's count jumps, the cycle before ends in scans of a much later one.
+    if (jumps) this.skipped.add({ fromUs: before.cycle, toUs: finding.cycle, cause: "" });
+    else if (previous) this.#keep(previous);
     logCycle(this.book, finding);
     this.residualExtrapolated ||= finding.residualExtrapolated ?? false;
-    if (++this.seen <= ALL_ROWS_UP_TO) this.#first.push(finding);
+    this.seen++;
     if (this.#last.push(finding) > LAST_ROWS) this.#last.shift();
-    if (finding.cycle < this.#due) return;
-    this.#round.push(finding);
-    const decade = 10 ** (String(finding.cycle).length - 1);
-    this.#due = decade * ([2, 5].find((multiple) => multiple * decade > finding.cycle) ?? 10);
+  }
+
+  /** Call this once the log has been read. */
+  close(): void {
+    const last = this.#last.at(-1);
+    if (last) this.#keep(last);
   }
 
   /** Every cycle of a short test. Of a long one, cycles 1, 2, 5, 10 and so on, and the last few. */
   rows(): CycleFinding[] {
-    return this.seen <= ALL_ROWS_UP_TO ? this.#first : [...new Set([...this.#round, ...this.#last])];
+    return this.seen <= ALL_ROWS_UP_TO
+      ? this.#first
+      : [...new Set([...this.#round, ...this.#last])].sort((a, b) => a.cycle - b.cycle);
+  }
+
+  #keep(finding: CycleFinding): void {
+    for (const name of MEASURES) this.measures[name].add(finding.cycle, finding[name] ?? Number.NaN);
+    if (this.#first.length < ALL_ROWS_UP_TO) this.#first.push(finding);
+    if (finding.cycle < this.#due) return;
+    this.#round.push(finding);
+    const decade = 10 ** (String(finding.cycle).length - 1);
+    this.#due = decade * ([2, 5].find((multiple) => multiple * decade > finding.cycle) ?? 10);
   }
 }
 

@@ -55,7 +55,11 @@ export class Pauses {
     // Rows that share a stamp have been set a microsecond apart.
     if (!(stepUs > 1)) return;
     if (stepUs > LONG_STEP * this.#usualUs) {
-      if (this.#suspects.push({ fromUs, toUs: timeUs, cause: "not stated" }) < STEPS_OF_A_NEW_PACE) return;
+      if (
+        this.#suspects.push({ fromUs, toUs: timeUs, cause: "no readings, and no cause given" }) <
+        STEPS_OF_A_NEW_PACE
+      )
+        return;
       this.#usualUs = Math.min(...this.#suspects.map(lengthUs));
       this.#suspects = this.#suspects.filter((gap) => lengthUs(gap) > LONG_STEP * this.#usualUs);
     } else {

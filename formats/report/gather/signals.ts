@@ -1,5 +1,5 @@
 import { deformationChannel, loadChannel } from "../../../analytics/engine/roles.ts";
-import { type Block, type Column, FLAG } from "../../../core/block.ts";
+import { type Block, type Column, FLAG, lastTimeUs } from "../../../core/block.ts";
 import type { Channel } from "../../../core/rig/channel.ts";
 import type { RecordedRig } from "../../../core/rig/schema.ts";
 import { Pauses } from "./gaps.ts";
@@ -22,6 +22,7 @@ export class Signal {
   samples = 0;
   good = 0;
   sum = 0;
+  first = Number.NaN;
   last = Number.NaN;
 
   constructor(channel: Channel, isTraced: boolean) {
@@ -42,7 +43,7 @@ export class Signal {
       const timeUs = timesUs[i];
       if (value < this.low.value) Object.assign(this.low, { value, timeUs });
       if (value > this.high.value) Object.assign(this.high, { value, timeUs });
-      this.good++;
+      if (this.good++ === 0) this.first = value;
       this.sum += value;
       this.last = value;
       this.times.add(timeUs);
@@ -57,6 +58,8 @@ export class Signals {
   readonly load: Signal | undefined;
   readonly deformation: Signal | undefined;
   readonly devices = new Map<string, { scans: number; times: Pauses }>();
+  firstUs = Number.POSITIVE_INFINITY;
+  lastUs = Number.NEGATIVE_INFINITY;
   readonly #byLoad = new Thinned(CURVE_BUCKETS);
   readonly #byDeformation = new Thinned(CURVE_BUCKETS);
 
@@ -71,7 +74,12 @@ export class Signals {
   add({ device, timeUs, channels }: Block): void {
     const seen = this.devices.get(device) ?? { scans: 0, times: new Pauses() };
     this.devices.set(device, seen);
-    for (const time of timeUs) seen.times.add(time);
+    // A row of empty cells is no sign that anything was watched.
+    const columns = Object.values(channels).map(({ values }) => values);
+    for (let i = 0; i < timeUs.length; i++)
+      if (columns.some((values) => !Number.isNaN(values[i]))) seen.times.add(timeUs[i]);
+    this.firstUs = Math.min(this.firstUs, timeUs[0]);
+    this.lastUs = Math.max(this.lastUs, lastTimeUs({ timeUs }));
     for (const signal of this.all) {
       const { id } = signal.channel;
       if (Object.hasOwn(channels, id)) signal.add(timeUs, channels[id]);

@@ -1,4 +1,5 @@
 import type { Series } from "../../../analytics/models/chart.ts";
+import { median } from "../../../analytics/statistics/descriptive.ts";
 import { figure } from "../../../core/findings/words.ts";
 import { formatCount } from "../../../core/format.ts";
 import { conversion } from "../../../core/units.ts";
@@ -7,9 +8,10 @@ import type { Absent, Chapter, Figure, Section } from "../document.ts";
 import type { Signal } from "../gather/signals.ts";
 import { lineOf } from "../gather/thinning.ts";
 import { kindOf, type ReportedTest, withUnit } from "../reported-test.ts";
-import { hasEnvelope } from "./cycles.ts";
+import { hasEnvelope, skippedCycles } from "./cycles.ts";
 import { snSection, titleOf } from "./sn-curve.ts";
-import { peakOf } from "./summary.ts";
+import { peakOf, rangeOf } from "./summary.ts";
+import { broken } from "./time-figure.ts";
 
 /** As many as there are colours. */
 const MOST_TOGETHER = 7;
@@ -47,18 +49,20 @@ function envelopes(tests: ReportedTest[]): Figure[] {
 function stiffnesses(tests: ReportedTest[]): Figure[] {
   const series = tests.flatMap((test): Series[] => {
     const { cycles } = test.course;
-    const first = cycles.rows()[0]?.stiffness;
     const points = lineOf(cycles.measures.stiffness);
-    return first && points.length > 2
-      ? [{ name: titleOf(test), points: points.map(([cycle, value]) => [cycle, (100 * value) / first]) }]
-      : [];
+    if (points.length < 3) return [];
+    // The very first cycles are often small, while the machine comes up to its load.
+    const earlyUpTo = Math.max(points[0][0], test.summary.cycles / 10);
+    const early = median(points.filter(([cycle]) => cycle <= earlyUpTo).map(([, value]) => value));
+    const shares = points.map(([cycle, value]) => [cycle, (100 * value) / early] as const);
+    return [{ name: titleOf(test), points: broken(shares, skippedCycles(test)) }];
   });
   const ends = series.map(({ points }) => points[points.length - 1][0]);
   const x = { label: "Cycle", log: Math.max(...ends) > 10 * Math.min(...ends) };
   return series.length < 2
     ? []
     : inFigures(series, {
-        title: "Secant stiffness, as a share of the first cycle's",
+        title: "Secant stiffness, against its median in the first tenth of the test",
         x,
         y: { label: "Stiffness (%)" },
       });
@@ -86,15 +90,15 @@ function evaluationRows(tests: ReportedTest[]): string[][] {
 }
 
 export function comparisonChapter(tests: ReportedTest[]): Chapter {
-  const peak = (signal: Signal | undefined): string =>
-    signal?.good ? `${figure(peakOf(signal).value)} ${signal.channel.unit}` : "–";
+  const measured = (signal: Signal | undefined, of: (signal: Signal) => number): string =>
+    signal?.good ? `${figure(of(signal))} ${signal.channel.unit}` : "–";
   const rows = tests.map((test) => [
     titleOf(test),
     kindOf(test),
     formatCount(test.summary.cycles),
     test.summary.failed ? "failed" : "no failure found",
-    peak(test.signals.load),
-    peak(test.signals.deformation),
+    measured(test.signals.load, peakOf),
+    measured(test.signals.deformation, rangeOf),
   ]);
   const curves = [...envelopes(tests), ...stiffnesses(tests)];
   const header = ["Test", "Direction", "Peak load", "Yield load", "Ultimate deformation", "Ductility"];
@@ -111,7 +115,7 @@ export function comparisonChapter(tests: ReportedTest[]): Chapter {
     lead: [
       {
         title: "The tests",
-        header: ["Test", "Kind", "Cycles", "Outcome", "Peak load", "Largest deformation"],
+        header: ["Test", "Kind", "Cycles", "Outcome", "Peak load", "Deformation range"],
         rows,
       },
     ],

@@ -1,11 +1,13 @@
 import type { CycleMeasures } from "../../../core/findings/cycles.ts";
 import { describeEvaluations } from "../../../core/findings/evaluation-words.ts";
 import { figure } from "../../../core/findings/words.ts";
-import { formatCount } from "../../../core/format.ts";
+import { formatCount, formatNumber } from "../../../core/format.ts";
 import { envelopePlot } from "../../plot/envelope.ts";
 import type { Absent, Figure, Passage, Section } from "../document.ts";
+import type { Gap } from "../gather/gaps.ts";
 import { lineOf, spread } from "../gather/thinning.ts";
-import { kindOf, labelOf, type ReportedTest, withUnit } from "../reported-test.ts";
+import { isRisingLoad, labelOf, type ReportedTest, withUnit } from "../reported-test.ts";
+import { broken } from "./time-figure.ts";
 
 const MOST_LOOPS = 6;
 /** Beyond this, the whole record drawn as load against deformation is a blot. */
@@ -41,7 +43,7 @@ export function loopsSection(test: ReportedTest): Section | Absent {
     });
   if (chosen.length > 1) {
     const series = chosen.map((loop) => ({
-      name: `Cycle ${formatCount(loop.cycle)}`,
+      name: loop.cycle > test.summary.cycles ? "Failing" : `Cycle ${formatCount(loop.cycle)}`,
       points: loop.force.map((force, i) => [loop.deformation[i], force] as const),
     }));
     passages.push({ chart: { title: "Single loops through the test", ...axes, series } });
@@ -50,6 +52,10 @@ export function loopsSection(test: ReportedTest): Section | Absent {
     ? { title, passages }
     : { title, reason: "No scan holds both a load and a deformation." };
 }
+
+/** The runs of unrecorded cycles that are long enough to show. */
+export const skippedCycles = ({ course, summary }: ReportedTest): Gap[] =>
+  course.cycles.skipped.longest().filter(({ fromUs, toUs }) => toUs - fromUs > summary.cycles / 20);
 
 type Measure = [key: keyof CycleMeasures, name: string];
 
@@ -67,10 +73,12 @@ export function byCycleSection(test: ReportedTest): Section | Absent {
     ["Loop energy", both("·"), ["energy", "Energy"]],
     ["Damping ratio", undefined, ["damping", "Damping"]],
   ];
+  const skipped = skippedCycles(test);
   const known = plots.filter(([, , [key]]) => lineOf(cycles.measures[key]).length > 0);
   const figures = known.map(
     ([name, unit, ...measures]): Figure => ({
       half: true,
+      gaps: skipped.map(({ fromUs, toUs }) => [fromUs, toUs]),
       note:
         measures[0][0] === "residual" && cycles.residualExtrapolated
           ? "Where the load did not reach zero, the secant is extended to it."
@@ -79,7 +87,10 @@ export function byCycleSection(test: ReportedTest): Section | Absent {
         title: `${name} by cycle`,
         x: { label: "Cycle" },
         y: { label: withUnit(name, unit) },
-        series: measures.map(([key, label]) => ({ name: label, points: lineOf(cycles.measures[key]) })),
+        series: measures.map(([key, label]) => ({
+          name: label,
+          points: broken(lineOf(cycles.measures[key]), skipped),
+        })),
       },
     }),
   );
@@ -102,6 +113,7 @@ export function byCycleSection(test: ReportedTest): Section | Absent {
   return {
     title,
     passages: [
+      ...(skipped.length > 0 ? ["Grey marks cycles that were counted but not recorded."] : []),
       ...(cycles.seen > 2 ? figures : []),
       { title: caption, header: ["Cycle", ...columns.map(({ heading }) => heading)], rows },
     ],
@@ -111,7 +123,7 @@ export function byCycleSection(test: ReportedTest): Section | Absent {
 /** The envelope says nothing of a test at one load, or of a structure in service. */
 export const hasEnvelope = (test: ReportedTest): boolean =>
   !!(test.summary.evaluations?.positive ?? test.summary.evaluations?.negative) &&
-  (!!test.rig.fatigue?.evaluate || ["Cyclic test", "Load test"].includes(kindOf(test)));
+  (!!test.rig.fatigue?.evaluate || isRisingLoad(test));
 
 export function evaluationsSection(test: ReportedTest): Section | Absent {
   const { rig, summary, signals } = test;
@@ -124,12 +136,17 @@ export function evaluationsSection(test: ReportedTest): Section | Absent {
           ...it,
           title:
             it.header[0] === "Envelope"
-              ? "Strength, stiffness and ductility, as magnitudes"
+              ? `Strength, stiffness (${evaluations?.units.load}/${evaluations?.units.deformation}) and ductility, as magnitudes`
               : "Loss of load in repeated cycles",
         },
   );
   if (evaluations && hasEnvelope(test)) {
-    const note = "ASTM E2126 and EN 12512 were written for timber walls and joints.";
+    const { deformationOrigin: origin } = test;
+    const from =
+      origin === undefined
+        ? ""
+        : `Deformation counts from the first reading, ${formatNumber(origin, 7)} ${evaluations.units.deformation}. `;
+    const note = `${from}ASTM E2126 and EN 12512 were written for walls and timber joints.`;
     passages.unshift({
       chart: envelopePlot("The envelope, with its elastic–plastic idealisation", evaluations),
       note,

@@ -10,6 +10,7 @@ import {
   momentOf,
   nameOf,
   periodOf,
+  plural,
   type ReportedTest,
   withUnit,
 } from "../reported-test.ts";
@@ -35,11 +36,14 @@ function shareOf(test: ReportedTest, { firstUs, lastUs }: Pauses, gaps: Gaps): n
 /** The share of the period in which scans came, from the device that sent for the least of it. */
 export function watchedShare(test: ReportedTest): number {
   const ids = test.rig.devices.filter(({ driver }) => driver !== "manual").map(({ id }) => id);
-  const shares = (ids.length > 0 ? ids : [...test.signals.devices.keys()]).map((id) => {
-    const times = test.signals.devices.get(id)?.times;
-    return times ? shareOf(test, times, gapsOf(test, id)) : 0;
-  });
-  return Math.min(...shares);
+  return Math.min(
+    ...(ids.length > 0 ? ids : [...test.signals.devices.keys()]).map((id) => deviceShare(test, id)),
+  );
+}
+
+function deviceShare(test: ReportedTest, id: string): number {
+  const times = test.signals.devices.get(id)?.times;
+  return times ? shareOf(test, times, gapsOf(test, id)) : 0;
 }
 
 /** A few channels get a plot each. Many share plots by their unit. */
@@ -92,7 +96,7 @@ export function historySection(test: ReportedTest): Section | Absent {
     "Each line keeps the lowest and highest value of every stretch, so no peak is lost.",
     figures.some(({ gaps }) => gaps?.length) && "Grey marks a gap in the record.",
     test.course.stages.length > 1 && "Each stage is shaded from when it was first reached.",
-    left > 0 && `${left} more channel(s) are in the tables only.`,
+    left > 0 && `The tables hold ${plural(left, "more channel")}.`,
   ];
   const frequencies = [...test.course.frequencies].map(([name, series]) =>
     timeFigure(test, `Strongest frequency, by the rule ${name}`, "Frequency (Hz)", [
@@ -105,13 +109,16 @@ export function historySection(test: ReportedTest): Section | Absent {
 export function peaksSection(test: ReportedTest): Section | undefined {
   if (test.summary.scans === 0) return undefined;
   const isWatch = kindOf(test) === "Monitoring";
-  const rows = test.signals.all.map((signal) => {
+  const measured = test.signals.all.filter(({ channel }) => channel.id !== test.rig.fatigue?.counter);
+  const rows = measured.map((signal) => {
     const { low, high, sum, good, last, times } = signal;
     return [
       labelOf(test, signal),
       ...[low, high].flatMap(({ value, timeUs }) => [figure(value), momentOf(test, timeUs)]),
       figure(sum / good),
-      isWatch ? percent(shareOf(test, times, times.gaps())) : figure(last),
+      isWatch
+        ? percent(Math.min(shareOf(test, times, times.gaps()), deviceShare(test, signal.channel.device)))
+        : figure(last),
     ];
   });
   const header = ["Channel", "Lowest", "At", "Highest", "At", "Mean", isWatch ? "Watched" : "Last"];

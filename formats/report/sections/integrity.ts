@@ -1,7 +1,7 @@
 import { formatCount, formatDuration } from "../../../core/format.ts";
 import { VERSION } from "../../../core/version.ts";
 import type { Passage, Section } from "../document.ts";
-import { gapsOf, momentOf, nameOf, type ReportedTest } from "../reported-test.ts";
+import { gapsOf, momentOf, nameOf, plural, type ReportedTest } from "../reported-test.ts";
 import { percent, watchedShare } from "./history.ts";
 
 const GAPS_LISTED = 15;
@@ -41,24 +41,29 @@ export function integritySection(test: ReportedTest): Section {
   const scans = [...signals.devices]
     .map(([id, device]) => `${on(id)}${formatCount(device.scans)}`)
     .join(", ");
-  const rejected =
-    origin === "recording" ? counted(diary.rejected) || "None" : "Any that were left out are named below";
+  // A reader names the file in a note on what it left out or mended.
+  const [mends, guesses] = [true, false].map((wanted) =>
+    notes.filter((note) => (origin === "file" && note.startsWith(files[0].name)) === wanted),
+  );
+  const rejected = counted(diary.rejected) || mends.join(" ") || "None";
   const facts = [
     [
       "Source",
       files.map(({ name, bytes }) => `${name} (${formatCount(bytes)} bytes)`).join(", ") || "InfluxDB",
     ],
     ["Scans", scans || "0"],
-    ["Samples", `${formatCount(samples)} on ${signals.all.length} channel(s)`],
+    ["Samples", `${formatCount(samples)} on ${plural(signals.all.length, "channel")}`],
     ["Flagged values", bad > 0 ? `${formatCount(bad)}, which no figure or finding uses` : "None"],
     [
       "Gaps",
       timeKind === "rows"
         ? "Unknown, since the file has no time"
-        : `${gapCount > 0 ? formatCount(gapCount) : "None"}. Scans cover ${percent(watchedShare(test))} of the period`,
+        : `${gapCount > 0 ? formatCount(gapCount) : "None"}. Readings cover ${percent(watchedShare(test))} of the period`,
     ],
-    ...(origin === "database" ? [] : [["Rejected lines", rejected]]),
-    ...(notes.length > 0 ? [["How it was read", notes.join(" ")]] : []),
+    ...(origin === "database"
+      ? []
+      : [[origin === "file" ? "Lines left out or mended" : "Rejected lines", rejected]]),
+    ...(guesses.length > 0 ? [["How it was read", guesses.join(" ")]] : []),
     ["Analysed by", `creak ${VERSION}`],
   ];
   const flagged = signals.all

@@ -16,7 +16,7 @@ function againstLoad(model: Model, { channel, unit, of, loadUnit, measured, pred
   const curve = (series: Thinned) => series.points().map(([, value, load]) => [value, load] as const);
   const points = curve(measured);
   const highest = Math.max(...points.map(([, load]) => load));
-  const sharesAxis = model.chart.y.label.includes(`(${loadUnit})`);
+  const sharesAxis = model.chart.y.label.split(/[\s,()]+/).includes(loadUnit);
   return {
     half: true,
     chart: {
@@ -27,9 +27,9 @@ function againstLoad(model: Model, { channel, unit, of, loadUnit, measured, pred
         { name: "Measured", style: "points", points },
         { name: "Predicted", points: curve(predicted).sort((a, b) => a[1] - b[1]) },
       ],
-      bands: model.chart.bands?.filter(
-        ({ axis, from }) => sharesAxis && axis === "y" && from < 1.2 * highest,
-      ),
+      bands: model.chart.bands
+        ?.filter(({ axis, from }) => sharesAxis && axis === "y" && from < highest)
+        .map((band) => ({ ...band, to: band.to ?? 2 * highest })),
     },
   };
 }

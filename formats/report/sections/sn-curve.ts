@@ -7,10 +7,15 @@ import { formatCount } from "../../../core/format.ts";
 import type { Specimen } from "../../../core/series.ts";
 import { conversion } from "../../../core/units.ts";
 import type { Absent, Section } from "../document.ts";
-import { kindOf, type ReportedTest, withUnit } from "../reported-test.ts";
+import { kindOf, plural, type ReportedTest, withUnit } from "../reported-test.ts";
 
 /** Measured loads that are closer than this were meant as one level, and give no slope. */
 const DISTINCT_LEVELS = 1.03;
+/** A band that spans more than this factor of life would squeeze the points into a line. */
+const WIDEST_BAND = 1e4;
+
+const hasUsefulBand = ({ band }: SnFit): boolean =>
+  band.every(({ low, high }) => low !== null && high !== null && high / low < WIDEST_BAND);
 
 export const titleOf = ({ name, rig }: ReportedTest): string =>
   `${name}${rig.simulated ? " (simulated)" : ""}`;
@@ -47,10 +52,14 @@ function fitOf(specimens: Specimen[]): SnFit | undefined {
     : undefined;
 }
 
-function fitInWords({ intercept, slope, scatter, method, failures, censored }: SnFit): string {
+function fitInWords(fit: SnFit): string {
+  const { intercept, slope, scatter, method, failures, censored } = fit;
+  const band = hasUsefulBand(fit)
+    ? "The band is that of the median line: single specimens scatter more widely."
+    : "Its 95% band spans more than four decades and is not drawn: these tests are too few to fix the line.";
   const line = `log₁₀ N = ${figure(intercept)} ${slope < 0 ? "−" : "+"} ${figure(Math.abs(slope))} × log₁₀ S`;
   const doubt = slope < 0 ? "" : " Life rises with the load here, so these tests are hardly one series.";
-  return `${line}, by ${method} from ${failures} failed and ${censored} unbroken specimens. The scatter of log₁₀ N is ${figure(scatter)}. The band is that of the median line: single specimens scatter more widely.${doubt}`;
+  return `${line}, by ${method} from ${failures} failed and ${censored} unbroken specimens. The scatter of log₁₀ N is ${figure(scatter)}. ${band}${doubt}`;
 }
 
 export function snSection(tests: ReportedTest[]): Section | Absent {
@@ -66,7 +75,11 @@ export function snSection(tests: ReportedTest[]): Section | Absent {
   const series: Series[] = [
     { name: "Failed", style: "points", points: points("failed") },
     { name: "Median life", points: edge("cycles") },
-    { name: "95% band", style: "dashed", points: [...edge("low"), [1, Number.NaN], ...edge("high")] },
+    {
+      name: "95% band",
+      style: "dashed",
+      points: fit && hasUsefulBand(fit) ? [...edge("low"), [1, Number.NaN], ...edge("high")] : [],
+    },
     { name: "Not failed", style: "points", points: points("runout") },
   ];
   const ratios = specimens.flatMap(({ stressRatio }) => stressRatio ?? []);
@@ -79,7 +92,7 @@ export function snSection(tests: ReportedTest[]): Section | Absent {
   ]);
   const cautions = [
     specimens.length < tests.length &&
-      `${tests.length - specimens.length} test(s) are left out, having no constant load in this measure.`,
+      `Left out, for want of a constant load in this measure: ${plural(tests.length - specimens.length, "test")}.`,
     Math.max(...ratios) - Math.min(...ratios) > 0.1 &&
       "The load ratios differ, so one curve may not describe these tests.",
     "The curve takes the specimens to be alike in size and material.",

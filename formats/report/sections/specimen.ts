@@ -1,20 +1,24 @@
 import { scalingOf } from "../../../core/calibration/calibration.ts";
 import { figure } from "../../../core/findings/words.ts";
 import { formatNumber } from "../../../core/format.ts";
-import { type Channel, isUnscaled } from "../../../core/rig/channel.ts";
+import { unitAt } from "../../../core/quantities.ts";
+import { type Channel, channelShape, isUnscaled } from "../../../core/rig/channel.ts";
 import { flatKeys } from "../../../core/rig/flat-keys.ts";
+import { sensorSchema } from "../../../core/rig/sensor.ts";
 import type { Section } from "../document.ts";
 import { nameOf, type ReportedTest } from "../reported-test.ts";
 
 const inWords = (key: string): string =>
   key.replace(/(?<=[a-z])([A-Z])(?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`);
 
-const settings = (part: unknown): string =>
+/** Part of a rig in words, with the units that its schema reads numbers in. */
+const settings = (part: unknown, schema?: unknown, ...path: string[]): string =>
   flatKeys(part)
     .filter(([, value]) => value !== false)
-    .map(([key, value]) =>
-      `${inWords(key)} ${typeof value === "number" ? formatNumber(value, 8) : value}`.trim(),
-    )
+    .map(([key, value]) => {
+      const unit = unitAt(schema, [...path, ...key.split(".").filter(Boolean)]) ?? "";
+      return `${inWords(key)} ${typeof value === "number" ? formatNumber(value, 8) : value} ${unit}`.trim();
+    })
     .join(", ");
 
 function calibrationOf({ calibration, origin }: ReportedTest, channel: Channel): string {
@@ -26,10 +30,15 @@ function calibrationOf({ calibration, origin }: ReportedTest, channel: Channel):
   const plain = origin === "recording" ? "as the instrument sent it" : `as in the ${origin}`;
   const zero = calibration.zeros[channel.id];
   return [
-    sensor ? `${type}: ${settings(details)}` : asGiven ? plain : `raw × ${formatNumber(scale, 8)}${shift}`,
+    sensor
+      ? `${type}: ${settings(details, sensorSchema)}`
+      : asGiven
+        ? plain
+        : `raw × ${formatNumber(scale, 8)}${shift}`,
     Object.hasOwn(calibration.overrides, channel.id) && "calibrated during the test",
     typeof zero === "number" && `zeroed at ${figure(zero)} ${channel.unit}`,
-    channel.temperature && `corrected for temperature: ${settings(channel.temperature)}`,
+    channel.temperature &&
+      `corrected for temperature: ${settings(channel.temperature, channelShape.temperature)}`,
   ]
     .filter(Boolean)
     .join("; ");
@@ -40,7 +49,7 @@ export function specimenSection(test: ReportedTest): Section {
   const parameters = Object.entries(rig.specimen ?? {}).filter(([key]) => key !== "sensors");
   const facts = [
     ...Object.entries(diary.details),
-    ...parameters.map(([key, value]) => [inWords(key), settings(value)]),
+    ...parameters.map(([key, value]) => [inWords(key), settings(value, test.specimenSchema, key)]),
   ].filter(([, value]) => value !== "");
   const rows = signals.all.map((signal) => {
     const { channel } = signal;
@@ -69,7 +78,7 @@ export function specimenSection(test: ReportedTest): Section {
     title: facts.length > 0 ? "Specimen and sensors" : "Sensors",
     passages: [
       {
-        title: model ? "The specimen, in the rig file's standard units (mm, kN, MPa)" : "The specimen",
+        title: "The specimen",
         rows: facts,
       },
       {

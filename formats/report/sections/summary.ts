@@ -9,24 +9,29 @@ import { percent, watchedShare } from "./history.ts";
 
 type Tile = Tiles["tiles"][number];
 
-export const capital = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+const capital = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** The reading that is furthest from zero. */
-export const peakOf = ({ low, high }: Signal): Signal["low"] => (-low.value > high.value ? low : high);
+export const peakOf = ({ low, high }: Signal): number => (-low.value > high.value ? low : high).value;
+
+export const rangeOf = ({ low, high }: Signal): number => high.value - low.value;
 
 export function subtitleOf(test: ReportedTest): string {
   const { fromUs, toUs } = periodOf(test);
   const isDated = test.timeKind === "utc" && Number.isFinite(toUs - fromUs);
   const dates = isDated && `${momentOf(test, fromUs)} to ${momentOf(test, toUs)} UTC`;
   const file = test.origin === "file" && `From ${test.files[0].name}`;
-  return [test.rig.description, file, dates].filter(Boolean).join(" · ");
+  return [test.rig.description, file, dates].filter(Boolean).join("\n");
 }
 
-function peakTile(test: ReportedTest, label: string, signal: Signal | undefined): Tile[] {
+function tileOf(
+  test: ReportedTest,
+  label: string,
+  signal: Signal | undefined,
+  of: (signal: Signal) => number,
+): Tile[] {
   if (!signal?.good) return [];
-  return [
-    { label, value: `${figure(peakOf(signal).value)} ${signal.channel.unit}`, detail: nameOf(test, signal) },
-  ];
+  return [{ label, value: `${figure(of(signal))} ${signal.channel.unit}`, detail: nameOf(test, signal) }];
 }
 
 function tilesOf(test: ReportedTest): Tile[] {
@@ -41,7 +46,7 @@ function tilesOf(test: ReportedTest): Tile[] {
   const alerts: Tile = { label: "Alerts", value: formatCount(total), detail: words };
   const kind = kindOf(test);
   if (kind === "Monitoring" || kind === "Measurement" || summary.scans === 0) {
-    const watched = { label: "Time watched", value: percent(watchedShare(test)), detail: "of the period" };
+    const watched = { label: "Time watched", value: percent(watchedShare(test)), detail: "by any channel" };
     const channels = { label: "Channels", value: formatCount(signals.all.length) };
     const cycles = summary.cycles > 0 ? [{ label: "Cycles", value: formatCount(summary.cycles) }] : [];
     return [length, ...(timeKind === "rows" ? [] : [watched]), channels, ...cycles, alerts];
@@ -53,8 +58,8 @@ function tilesOf(test: ReportedTest): Tile[] {
   };
   return [
     ...(summary.cycles > 0 ? [cycles] : []),
-    ...peakTile(test, "Peak load", signals.load),
-    ...peakTile(test, "Largest deformation", signals.deformation),
+    ...tileOf(test, "Peak load", signals.load, peakOf),
+    ...tileOf(test, "Deformation range", signals.deformation, rangeOf),
     length,
   ];
 }

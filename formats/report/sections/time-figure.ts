@@ -38,8 +38,7 @@ export function timeFigure(
 ): Figure {
   const { label, place } = axisOf(test);
   const { stages } = test.course;
-  const times = series.flatMap(({ points }) => points.map(([timeUs]) => timeUs));
-  const [firstUs, lastUs] = [Math.min(...times), Math.max(...times)];
+  const { fromUs: firstUs, toUs: lastUs } = periodOf(test);
   const bands = stages.map(
     ({ name, level, timeUs }, i): Band => ({
       name,
@@ -61,6 +60,7 @@ export function timeFigure(
       bands: stages.length > 1 ? bands : [],
     },
     height: 225,
+    ends: [place(firstUs), place(lastUs)],
     dates: test.timeKind === "utc",
     gaps: gaps
       .filter(({ fromUs, toUs }) => toUs > firstUs && fromUs < lastUs)

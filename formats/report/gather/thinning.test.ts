@@ -1,0 +1,52 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { Pauses } from "./gaps.ts";
+import { Thinned } from "./thinning.ts";
+
+test("thinning keeps real points in order, within its bound, and never loses an extreme", () => {
+  const samples = fc.array(fc.tuple(fc.integer({ min: 1, max: 1e6 }), fc.integer()), {
+    minLength: 1,
+    size: "large",
+  });
+  const holds = fc.property(samples, (steps) => {
+    const [thinned, given] = [new Thinned(16), new Map()];
+    let at = 1.7e15;
+    for (const [step, value] of steps) {
+      at += step;
+      given.set(at, value);
+      thinned.add(at, value);
+    }
+    const points = thinned.points();
+    expect(points.length).toBeLessThanOrEqual(32);
+    expect(
+      points.every(([time, value], i) => given.get(time) === value && !(time <= points[i - 1]?.[0])),
+    ).toBe(true);
+    for (const extreme of [Math.min, Math.max])
+      expect(extreme(...points.map(([, value]) => value))).toBe(extreme(...given.values()));
+  });
+  fc.assert(holds, { seed: 1 });
+});
+
+test("each of twenty lone spikes in a million samples is kept", () => {
+  const thinned = new Thinned();
+  for (let i = 0; i < 1e6; i++) thinned.add(i, i % 50_000 === 777 ? 2 + i / 1e6 : Math.sin(i));
+  expect(thinned.points().filter(([, value]) => value >= 2)).toHaveLength(20);
+});
+
+test.each([
+  ["an outage", [1, 1, 1, 50, 1, 1], [50]],
+  ["a lone reading between two outages", [1, 1, 50, 70, 1], [50, 70]],
+  ["an outage at the end", [1, 1, 50], [50]],
+  ["a slower pace", [1, 1, 60, 60, 60, 60, 60, 60], []],
+  ["rows that share their stamps", [1e-6, 1e-6, 1, 1e-6, 1e-6, 1, 1e-6, 1], []],
+])("pauses: %s", (_, stepsS, expectedS) => {
+  const pauses = new Pauses();
+  pauses.add(0);
+  for (const step of stepsS) pauses.add(pauses.lastUs + Math.round(step * 1e6));
+  expect(
+    pauses
+      .gaps()
+      .longest()
+      .map(({ fromUs, toUs }) => (toUs - fromUs) / 1e6),
+  ).toEqual(expectedS);
+});
