@@ -52,7 +52,7 @@ export function describeUnit(unit: string): string {
 
 const measureUnits = new WeakMap<object, string>();
 
-const NUMBER_AND_UNIT = /^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)$/;
+const NUMBER_AND_UNIT = /^\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)$/s;
 
 /**
  * A rig-file value: a number in `unit`, or a string with a unit of its own, such as "2.7 m".

@@ -80,11 +80,13 @@ export function multiplyDimensions(a: Dimension, b: Dimension, power = 1): Dimen
 export const sameDimension = (a: Dimension, b: Dimension): boolean =>
   BASES.every((base) => (a[base] ?? 0) === (b[base] ?? 0));
 
+const MAX_UNIT_LENGTH = 64;
+
 /** Reads `kN`, `kN·m`, `mm/kN²` or `m/s^2`. Case matters: MN is not mN. */
 export function parseUnit(text: string): Unit | undefined {
   const plain = text.trim().replaceAll("\u03bc", "µ").replaceAll("\u2126", "Ω");
   const atom = ATOMS.get(plain || "1");
-  if (atom) return atom;
+  if (atom || plain.length > MAX_UNIT_LENGTH) return atom;
   const [above, ...below] = plain.replaceAll("²", "2").replaceAll("³", "3").replaceAll("⁴", "4").split("/");
   const unit: Unit = { dimension: {}, factor: 1 };
   for (const [index, product] of [above, ...below].entries()) {
@@ -97,7 +99,7 @@ export function parseUnit(text: string): Unit | undefined {
       unit.factor *= part.factor ** power;
     }
   }
-  return unit;
+  return Math.abs(Math.log10(unit.factor)) < 100 ? unit : undefined;
 }
 
 /** `to = from × scale + offset`. */

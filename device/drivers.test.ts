@@ -4,21 +4,14 @@ import { FLAG } from "../core/block.ts";
 import { modbusBus } from "../simulator/instruments/binary.ts";
 import { virtualInstruments } from "../simulator/instruments/instruments.ts";
 import { sdi12Bus } from "../simulator/instruments/lines.ts";
-import { bench, hex } from "../test/support/driver.ts";
+import { bench, DRIVER_SETTINGS, hex } from "../test/support/driver.ts";
 import { drivers } from "./drivers.ts";
 
 const float = { address: 0, type: "float32" };
-const SETTINGS: Record<string, object> = {
-  modbus: { registers: [float] },
-  "gsv-2": { range: 2 },
-  "gsv-3": { range: 2 },
-  "gsv-4": { range: 2 },
-  csv: { inputs: ["Force"] },
-};
 
 describe.each(drivers.filter(({ portless }) => !portless).map(({ id }) => id))("%s", (driver) => {
   test("reads its virtual instrument", () => {
-    const port = bench({ driver, ...SETTINGS[driver] });
+    const port = bench({ driver, ...DRIVER_SETTINGS[driver] });
     port.instrument = virtualInstruments[driver](() => [-1.25, 0.5], port.send);
     const { scans } = port.run(4);
     expect(scans.length).toBeGreaterThan(0);
@@ -30,7 +23,7 @@ describe.each(drivers.filter(({ portless }) => !portless).map(({ id }) => id))("
       seed: 1,
       numRuns: 50,
     });
-    const port = bench({ driver, ...SETTINGS[driver], ...(driver === "text" && { inputs: [0, 1] }) });
+    const port = bench({ driver, ...DRIVER_SETTINGS[driver], ...(driver === "text" && { inputs: [0, 1] }) });
     for (const chunk of bytes) port.feed(chunk).run(0.05);
     expect(port.scans).toEqual([]);
   });
@@ -50,7 +43,7 @@ describe("GSV", () => {
     ["gsv-8", "AA 11 B0 3F C0 00 00 BE 80 00 00 85 AA 50 00 85", [1.5, -0.25], [0, 0]],
     ["gsv-6", "AA 10 B1 3F C0 00 00 85", [1.5], [FLAG.saturated]],
   ])("%s: %s", (driver, frame, values, flags) => {
-    const port = bench({ driver, ...SETTINGS[driver], inputs: values.map((_, i) => i) }).feed(
+    const port = bench({ driver, ...DRIVER_SETTINGS[driver], inputs: values.map((_, i) => i) }).feed(
       hex(frame.repeat(6)),
     );
     expect([port.scans[4], port.flags[4]]).toEqual([values, flags]);

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -8,21 +8,13 @@ import { encodeFrame } from "../device/creak/frames.ts";
 import { LIBRARY_DIR } from "../device/creak/toolchain.ts";
 import { COMMAND, command } from "../device/creak/wire.ts";
 import { listener } from "./support/avr/firmware.ts";
+import { hostBoard, sourceDir, sources } from "./support/avr/host.ts";
 
 const dir = mkdtempSync(join(tmpdir(), "creak-host-"));
-const sourceDir = join(LIBRARY_DIR, "src");
-const sources = readdirSync(sourceDir).flatMap((file) =>
-  file.endsWith(".c") ? [join(sourceDir, file)] : [],
-);
-const program = join(dir, "board");
-const boardSays = (input: Uint8Array) =>
-  execFileSync(program, { input, env: { ASAN_OPTIONS: "detect_leaks=0" } });
+let boardSays: (input: Uint8Array) => Buffer;
 
 beforeAll(() => {
-  const flags =
-    "-std=c11 -O1 -Wall -Wextra -Wpedantic -Werror -fsanitize=address,undefined -fno-sanitize-recover=all";
-  const board = join(import.meta.dirname, "support/avr/host-board.c");
-  execFileSync("gcc", [...flags.split(" "), `-I${sourceDir}`, board, ...sources, "-o", program]);
+  boardSays = hostBoard(dir);
 });
 afterAll(() => rmSync(dir, { recursive: true }));
 

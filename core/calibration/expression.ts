@@ -5,6 +5,9 @@ import { conversion, type Dimension, multiplyDimensions, parseUnit, sameDimensio
 import { FUNCTIONS } from "./functions.ts";
 import { ExpressionError, type Token, tokenize } from "./tokens.ts";
 
+/** This also bounds how deep the parser can go. */
+const MAX_EXPRESSION_LENGTH = 1000;
+
 interface Term {
   dimension: Dimension;
   /** The value of a number written with no unit. */
@@ -153,6 +156,8 @@ export function compileExpression(
   unit: string,
   units: ReadonlyMap<string, string>,
 ): Expression {
+  if (text.length > MAX_EXPRESSION_LENGTH)
+    throw new ExpressionError(`An expression may have ${MAX_EXPRESSION_LENGTH} characters at most`);
   const sources: string[] = [];
   const term = parse(tokenize(text, [...units.keys()]), units, sources);
   const { dimension, scale, offset } = baseOf(unit);

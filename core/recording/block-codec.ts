@@ -85,7 +85,10 @@ function decodeValues(view: DataView, at: number, encoding: number, values: Floa
 
 export function decodeBlock(bytes: Buffer, device: string, firstScan: number, scans: number): RawBlock {
   let at = bytes.indexOf("\n") + 1;
-  const [source, ...inputs]: [number, ...Input[]] = JSON.parse(bytes.toString("utf8", 0, at));
+  const head: unknown = JSON.parse(bytes.toString("utf8", 0, at));
+  const [source, ...inputs]: Input[] = Array.isArray(head) ? head : [];
+  const timeSource = TIME_SOURCES.find((_, index) => index === source);
+  if (!timeSource) throw new RangeError("The block has no sound head");
   const size = scans * (inputs.length + 1);
   if (2 * size > bytes.length) throw new RangeError("The block is shorter than its scans");
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -96,7 +99,8 @@ export function decodeBlock(bytes: Buffer, device: string, firstScan: number, sc
     at = decodeValues(view, at, kind & ~HAS_FLAGS, values);
     if (!(kind & HAS_FLAGS)) return { values };
     at += scans;
+    if (at > bytes.length) throw new RangeError("The block is shorter than its flags");
     return { values, flags: new Uint8Array(bytes.subarray(at - scans, at)) };
   });
-  return { device, firstScan, timeUs: time.values, timeSource: TIME_SOURCES[source], inputs, columns };
+  return { device, firstScan, timeUs: time.values, timeSource, inputs, columns };
 }

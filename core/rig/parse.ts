@@ -42,7 +42,7 @@ export interface ParseOptions {
 /** Reads a rig file's text. Each mistake is named with its line, its key and the fix. */
 export function parseRig(text: string, { file, kinds, skipReferences }: ParseOptions): Rig {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const placeAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
 
   const [syntax] = document.errors;

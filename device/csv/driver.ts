@@ -6,7 +6,7 @@ import { lineSplitter } from "../text/lines.ts";
 import { fieldIndex, rowShape, rowWriter } from "../text/rows.ts";
 
 const MAX_LINE_BYTES = 65_536;
-const NUMBER = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$/;
+const NUMBER = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$/;
 const TIMESTAMP = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(Z|[-+]\d\d:?\d\d)?$/;
 
 function cellsOf(line: string): { cells: string[]; delimiter: string } {

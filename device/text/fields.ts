@@ -52,7 +52,7 @@ const fieldPattern = (mark: string, comma: string) =>
     "iuy",
   );
 const FIELD = { ".": fieldPattern("\\.", ","), ",": fieldPattern("[.,](?=\\d)", ",(?![\\d-])") };
-const UNIT_IN_LABEL = /^(.+?)\s*[([]([^()[\]]+)[)\]]$/;
+const UNIT_IN_LABEL = /^(.*\S)\s*[([]([^()[\]]+)[)\]]$/;
 
 /** Splits `Force (kN)` or `Force [kN]`. */
 export function labelAndUnit(text: string): Pick<Field, "label" | "unit"> {

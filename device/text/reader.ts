@@ -132,7 +132,8 @@ export function lineReader(device: Device): (line: string) => void {
     if (!labelled && !(sink.found && /[,;\t]/.test(text))) return;
     const names = text
       .trim()
-      .split(/[,;\t]/.test(text) ? /\s*[,;\t]\s*/ : / +/)
+      .split(/[,;\t]/.test(text) ? /[,;\t]/ : / +/)
+      .map((name) => name.trim())
       .filter(Boolean)
       .map(labelAndUnit);
     const labels = names.map(({ label }) => label);

@@ -84,3 +84,12 @@ export function bench(deviceList, { trips = [], units = undefined } = {}) {
 }
 
 export const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
+
+/** What a driver needs in the rig file to read its virtual instrument. */
+export const DRIVER_SETTINGS: Record<string, object> = {
+  modbus: { registers: [{ address: 0, type: "float32" }] },
+  "gsv-2": { range: 2 },
+  "gsv-3": { range: 2 },
+  "gsv-4": { range: 2 },
+  csv: { inputs: ["Force"] },
+};

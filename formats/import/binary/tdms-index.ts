@@ -164,11 +164,22 @@ function addPiece(pieces: Piece[], piece: Piece): void {
   } else pieces.push(piece);
 }
 
+/** DAQmx channels lie side by side in buffers, which each of them describes. */
+function shareBuffers(indexes: DataIndex[]): boolean {
+  const widths = String(indexes[0].daqmx?.widths);
+  const counts = new Map(indexes.map(({ daqmx, count }) => [daqmx?.buffer, count]));
+  return indexes.every(
+    ({ daqmx, count }) => String(daqmx?.widths) === widths && (!daqmx || counts.get(daqmx.buffer) === count),
+  );
+}
+
 function locateData(file: FileCursor, list: ObjectList, end: number, interleaved: boolean): void {
   const listed = [...list].flatMap(([object, index]) =>
     index && index.count > 0 ? [{ object, index }] : [],
   );
   if (listed.length === 0) return;
+  if (!shareBuffers(listed.map(({ index }) => index)))
+    file.fail("The DAQmx channels of this segment disagree about their buffers");
   const { at, littleEndian } = file;
   const { chunkBytes, places } = layOut(
     listed.map(({ index }) => index),
@@ -185,11 +196,12 @@ function locateData(file: FileCursor, list: ObjectList, end: number, interleaved
       Math.floor((end - restAt - first - (type === "timestamp" ? 16 : sizeOf(type))) / stride) + 1;
     return [Math.max(0, Math.min(count, whole))];
   });
+  const wholeRows = fitting.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
   for (const [i, { object, index }] of listed.entries()) {
     if (index.type === "string") continue;
     const piece = { type: index.type, littleEndian, stride: places[i][1], chunkBytes };
     addPiece(object.pieces, { ...piece, at: at + places[i][0], count: index.count, chunks });
-    addPiece(object.pieces, { ...piece, at: restAt + places[i][0], count: Math.min(...fitting), chunks: 1 });
+    addPiece(object.pieces, { ...piece, at: restAt + places[i][0], count: wholeRows, chunks: 1 });
   }
 }
 

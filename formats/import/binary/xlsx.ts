@@ -61,7 +61,7 @@ async function contentsOf(workbook: Workbook): Promise<Contents> {
   let inCellStyles = false;
   await workbook.parse("xl/styles.xml", {
     open(name, { numFmtId, formatCode = "" }) {
-      if (name === "numFmt" && /[dmyhs]/i.test(formatCode.replace(/"[^"]*"|\[[^\]]*\]|[\\_]./g, "")))
+      if (name === "numFmt" && /[dmyhs]/i.test(formatCode.replace(/"[^"]*"|\[[^[\]]*\]|[\\_]./g, "")))
         dateFormats.add(numFmtId);
       inCellStyles ||= name === "cellXfs";
       if (name === "xf" && inCellStyles)
@@ -87,7 +87,7 @@ function cellOf({ t: type, s: style }: Record<string, string>, text: string, con
 }
 
 const columnOf = (reference: string): number =>
-  [...reference.replace(/\d+$/, "")].reduce((column, letter) => 26 * column + letter.charCodeAt(0) - 64, 0) -
+  [...reference.replace(/\d.*/s, "")].reduce((column, letter) => 26 * column + letter.charCodeAt(0) - 64, 0) -
   1;
 
 function sheetHandlers(contents: Contents, finder: TableFinder): XmlHandlers {

@@ -16,6 +16,9 @@ type Layout = (above: Cell[][], first: Cell[]) => Header | undefined;
 
 export const CATMAN_OVERFLOW = -1_000_000;
 
+/** Longer ones are cut, which bounds the work of every pattern that reads them. */
+const [MAX_NAME_LENGTH, MAX_UNIT_LENGTH] = [500, 100];
+
 const BRACKETED = /^(?:\((.*)\)|\[(.*)\]|（(.*)）)$/;
 const CLOSING_UNIT = /^(.*?\S)(?:\s+\(((?:[^()]|\([^()]*\))*)\)|\s*\[([^[\]]*)\]|\s*（([^（）]*)）)$/;
 const TIGHT_UNIT = /^(.*[^\s(])\(([^()]*)\)$/;
@@ -87,8 +90,9 @@ const firstGroup = (match: RegExpExecArray | null): string | undefined =>
 
 /** A unit comes from its own row or property, or else from a closing bracket, which then leaves the name. */
 export function columnHead(writtenName: string, writtenUnit = ""): ColumnHead {
-  const name = writtenName.trim().replace(/\s/g, " ").normalize("NFC");
-  const stated = (firstGroup(BRACKETED.exec(writtenUnit.trim())) ?? writtenUnit).trim().replace(/^[-–]$/, "");
+  const name = writtenName.trim().slice(0, MAX_NAME_LENGTH).replace(/\s/g, " ").normalize("NFC");
+  const unit = writtenUnit.trim().slice(0, MAX_UNIT_LENGTH);
+  const stated = (firstGroup(BRACKETED.exec(unit)) ?? unit).trim().replace(/^[-–]$/, "");
   const tight = TIGHT_UNIT.exec(name);
   const [, bare, ...groups] = CLOSING_UNIT.exec(name) ?? (tight && knownUnit(tight[2]) ? tight : []);
   const closing = groups.find((group) => group !== undefined)?.trim();
@@ -98,8 +102,8 @@ export function columnHead(writtenName: string, writtenUnit = ""): ColumnHead {
 
 export function columnsOf(header: Header | undefined, width: number): ColumnHead[] {
   return Array.from({ length: width }, (_, index) => {
-    const written = String(header?.names[index] ?? "").slice(0, 500);
+    const written = String(header?.names[index] ?? "");
     const name = index === 0 ? written.replace(/^(#|\/\/|%)\s*(?=\S)/, "") : written;
-    return columnHead(name || `column ${index + 1}`, String(header?.units?.[index] ?? "").slice(0, 100));
+    return columnHead(name || `column ${index + 1}`, String(header?.units?.[index] ?? ""));
   });
 }

@@ -2,7 +2,7 @@ export type DecimalMark = "." | ",";
 
 const MISSING =
   /^(?:|[-+]?(?:nan|inf|infinity|∞|ovf|1\.#\w+)|n\/?a|n\.a\.|null|none|[-–—*?.]+|#[\w/]+[!?]?)$/i;
-const PLAIN = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$/;
+const PLAIN = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$/;
 const GROUPED = /^[-+]?[1-9]\d{0,2}([,.' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?$/;
 const ONE_GROUP = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
