@@ -4,7 +4,8 @@ import { readFileSync, statSync } from "node:fs";
 import { parse } from "yaml";
 import { analyze } from "../app/analyze.ts";
 import { withSource } from "../app/source.ts";
-import { alone, millions, secondsOf, verdict } from "./support/measure.ts";
+import { startCreak } from "../test/support/cli.ts";
+import { alone, millions, peakMibOf, secondsOf, verdict } from "./support/measure.ts";
 import { longRecording } from "./support/recording.ts";
 
 const beam = parse(readFileSync("examples/timber-beam.yaml", "utf8")).specimen;
@@ -37,7 +38,7 @@ for (const [name, shape] of Object.entries(CASES).slice(0, process.argv[2] === "
       wholeS.push(await secondsOf(() => withSource(path, {}, whole)));
     }
     const [speed, ratio] = [values / Math.min(...wholeS), Math.min(...wholeS) / Math.min(...readS)];
-    const memory = `${Math.round(process.memoryUsage().rss / 2 ** 20)} MiB, ${(statSync(path).size / values).toFixed(1)} bytes a value on disk`;
+    const memory = `${await peakMibOf(startCreak(["analyze", path]))} MiB, ${(statSync(path).size / values).toFixed(1)} bytes a value on disk`;
     console.log(
       `${name}: ${millions(speed)} values/s (10 M: ${verdict(speed >= 10e6)}), ×${ratio.toFixed(2)} the time of reading (3: ${verdict(ratio <= 3)}), ${memory}`,
     );

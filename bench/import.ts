@@ -4,7 +4,7 @@ import { appendFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { formatExactTime } from "../core/format.ts";
 import { scratch, startCreak } from "../test/support/cli.ts";
-import { alone, secondsOf, usageOf, verdict } from "./support/measure.ts";
+import { alone, peakMibOf, secondsOf, verdict } from "./support/measure.ts";
 import { cyclingRows } from "./support/rigs.ts";
 
 const rowAt = cyclingRows(7);
@@ -33,19 +33,11 @@ for (const [name, size, lineOf] of KINDS) {
     let rows = 0;
     for (; statSync(path).size < size * 1e6; rows += 50_000) appendFileSync(path, part);
     const reader = startCreak(["inspect", path, "--json"]);
-    let peakMib = 0;
-    const watch = setInterval(() => {
-      try {
-        peakMib = usageOf(reader).peakMib;
-      } catch {
-        // It has just ended.
-      }
-    }, 100);
-    const speed = statSync(path).size / 1e6 / (await secondsOf(() => reader.exited));
-    clearInterval(watch);
+    const [peakMib, seconds] = await Promise.all([peakMibOf(reader), secondsOf(() => reader.exited)]);
+    const speed = statSync(path).size / 1e6 / seconds;
     assert.match(reader.output, new RegExp(`"rows": ${rows},`));
     console.log(
-      `${size} MB, ${name}: ${speed.toFixed(0)} MB/s (40: ${verdict(speed >= 40)}), ${Math.round(peakMib)} MiB`,
+      `${size} MB, ${name}: ${speed.toFixed(0)} MB/s (40: ${verdict(speed >= 40)}), ${peakMib} MiB`,
     );
   });
 }

@@ -2,45 +2,68 @@ const MAX_NUMBER_BYTES = 32;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
-const DECIMALS = 6;
-const SCALE = 10 ** DECIMALS;
+const SCALE = 1e8;
+
+/** The four digits of each number under 10,000, as one little-endian word. */
+const QUADS = Int32Array.from({ length: 10_000 }, (_, n) =>
+  [1, 10, 100, 1000].reduce((word, place) => (word << 8) | (ZERO + (Math.floor(n / place) % 10)), 0),
+);
+
+/** A fixed piece of text, held in words so that it is copied four bytes at a time. */
+export interface Phrase {
+  bytes: number;
+  words: number[];
+}
+
+export function phrase(text: string): Phrase {
+  const padded = Buffer.from(`${text}\0\0\0`);
+  return {
+    bytes: padded.length - 3,
+    words: Array.from({ length: padded.length >> 2 }, (_, i) => padded.readInt32LE(4 * i)),
+  };
+}
 
 /** Builds UTF-8 text with many numbers in it. Printing numbers is most of what forwarding costs. */
 export class TextBuffer {
-  length = 0;
-  #bytes = Buffer.allocUnsafe(1 << 16);
+  #length = 0;
+  #bytes = Buffer.allocUnsafeSlow(1 << 16);
+  #view = new DataView(this.#bytes.buffer);
 
-  /** For a few bytes, a loop beats a call into Node. */
-  bytes(bytes: Uint8Array): void {
-    const into = this.#room(bytes.length);
-    let at = this.length;
-    for (let i = 0; i < bytes.length; i++) into[at++] = bytes[i];
-    this.length = at;
+  phrase({ bytes, words }: Phrase): void {
+    this.#makeRoom(bytes + 3);
+    for (let i = 0; i < words.length; i++) this.#view.setInt32(this.#length + 4 * i, words[i], true);
+    this.#length += bytes;
   }
 
   text(text: string): void {
-    this.length += this.#room(3 * text.length).write(text, this.length);
+    this.#makeRoom(3 * text.length);
+    this.#length += this.#bytes.write(text, this.#length);
   }
 
-  /** A finite number, in digits that read back as exactly that number. */
-  number(value: number): void {
-    const into = this.#room(MAX_NUMBER_BYTES);
+  /** A finite number, in digits that read back as exactly that. It is named by its place, as passing it would box it. */
+  number(values: Float64Array, index: number): void {
+    this.#makeRoom(MAX_NUMBER_BYTES);
+    const bytes = this.#bytes;
+    const value = values[index];
     const size = Math.abs(value);
-    const scaled = Math.round(size * SCALE);
-    if (size >= 2 ** 31 || scaled / SCALE !== size) {
+    const scaled = Math.floor(size * SCALE + 0.5);
+    if (size >= 1e7 || scaled / SCALE !== size) {
       const text = String(value);
-      for (let i = 0; i < text.length; i++) into[this.length++] = text.charCodeAt(i);
+      for (let i = 0; i < text.length; i++) bytes[this.#length++] = text.charCodeAt(i);
       return;
     }
-    if (value < 0) into[this.length++] = MINUS;
+    bytes[this.#length] = MINUS;
+    this.#length += Number(value < 0);
     const whole = size | 0;
-    this.#digits(whole, 1);
-    let fraction = (scaled - whole * SCALE) | 0;
+    this.#digits(whole);
+    const fraction = (scaled - whole * SCALE) | 0;
     if (fraction === 0) return;
-    let places = DECIMALS;
-    for (; fraction % 10 === 0; places--) fraction = (fraction / 10) | 0;
-    into[this.length++] = POINT;
-    this.#digits(fraction, places);
+    bytes[this.#length++] = POINT;
+    const high = (fraction / 10_000) | 0;
+    const low = fraction - 10_000 * high;
+    this.#quad(high);
+    if (low > 0) this.#quad(low);
+    while (bytes[this.#length - 1] === ZERO) this.#length--;
   }
 
   /** A whole number of up to 16 digits, such as a time in microseconds. */
@@ -50,35 +73,39 @@ export class TextBuffer {
       this.text(String(value));
       return;
     }
-    this.#room(MAX_NUMBER_BYTES);
-    this.#digits(high | 0, 1);
-    this.#digits((value - high * 1e8) | 0, 8);
+    this.#makeRoom(MAX_NUMBER_BYTES);
+    const low = (value - high * 1e8) | 0;
+    this.#digits(high | 0);
+    this.#quad((low / 10_000) | 0);
+    this.#quad(low % 10_000);
   }
 
   /** Gives a copy of the text, and starts afresh. */
   take(): Buffer {
-    const taken = Buffer.from(this.#bytes.subarray(0, this.length));
-    this.length = 0;
+    const taken = Buffer.from(this.#bytes.subarray(0, this.#length));
+    this.#length = 0;
     return taken;
   }
 
-  #digits(value: number, leastDigits: number): void {
-    let count = 1;
-    for (let bound = 10; bound <= value; bound *= 10) count++;
-    if (count < leastDigits) count = leastDigits;
-    const into = this.#bytes;
-    for (let at = this.length + count - 1, rest = value; at >= this.length; at--) {
-      const tenth = (rest / 10) | 0;
-      into[at] = ZERO + rest - 10 * tenth;
-      rest = tenth;
-    }
-    this.length += count;
+  /** Up to eight, with no leading zero. */
+  #digits(value: number): void {
+    const first = value < 10_000 ? value : (value / 10_000) | 0;
+    const zeros = Number(first < 1000) + Number(first < 100) + Number(first < 10);
+    this.#view.setInt32(this.#length, QUADS[first] >> (8 * zeros), true);
+    this.#length += 4 - zeros;
+    if (value >= 10_000) this.#quad(value % 10_000);
   }
 
-  #room(bytes: number): Buffer {
-    if (this.length + bytes > this.#bytes.length) {
-      this.#bytes = Buffer.concat([this.#bytes.subarray(0, this.length)], 2 * (this.length + bytes));
-    }
-    return this.#bytes;
+  #quad(value: number): void {
+    this.#view.setInt32(this.#length, QUADS[value], true);
+    this.#length += 4;
+  }
+
+  #makeRoom(bytes: number): void {
+    if (this.#length + bytes <= this.#bytes.length) return;
+    const larger = Buffer.allocUnsafeSlow(2 * (this.#length + bytes));
+    this.#bytes.copy(larger, 0, 0, this.#length);
+    this.#bytes = larger;
+    this.#view = new DataView(larger.buffer);
   }
 }

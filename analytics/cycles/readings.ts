@@ -25,7 +25,7 @@ export function storeRows(
   for (const id in columns) ring[id] ??= new Float64Array(RING).fill(NaN);
   for (const id in ring) {
     const column = columns[id];
-    if (column) ring[id].set(column.subarray(from, to), at);
+    if (column) ring[id].set(to - from === column.length ? column : column.subarray(from, to), at);
     else ring[id].fill(NaN, at, at + to - from);
   }
 }

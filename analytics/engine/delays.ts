@@ -43,6 +43,7 @@ export function alignDelays(
   block: Block,
 ): Block {
   const slowestS = channels.reduce((most, { delay = 0 }) => Math.max(most, delay), 0);
+  if (slowestS === 0) return block;
   const shifts = channels
     .filter(({ id, input }) => input !== undefined && id in block.channels)
     .map(({ id, delay = 0 }) => ({ id, shiftUs: Math.round((slowestS - delay) * 1e6) }))

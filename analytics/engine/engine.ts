@@ -89,7 +89,7 @@ export class Engine {
     if (!rig || received.timeUs.length === 0) return [];
     this.state.lastScanUs[received.device] = lastTimeUs(received);
     const block = alignDelays(merge.histories, rig.channels, received);
-    if (rig.devices.length <= 1) return this.#frame(frameOf(block, {}));
+    if (rig.devices.length <= 1) return this.#frame(frameOf(block, true));
     merge.waiting[block.device] ??= [];
     merge.waiting[block.device].push(block);
     return [];

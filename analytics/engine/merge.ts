@@ -24,13 +24,11 @@ export interface MergeState {
 
 export const startMerge = (): MergeState => ({ waiting: {}, last: {}, resumedUs: {}, histories: {} });
 
-const columnsOf = ({ channels }: Block): Columns =>
-  Object.fromEntries(Object.entries(channels).map(([id, { values }]) => [id, values]));
-
-export function frameOf(block: Block, others?: Columns): Frame {
-  const { device, timeUs, timeSource } = block;
-  const own = columnsOf(block);
-  return { device, timeUs, timeSource, own, ...(others && { joined: { ...others, ...own } }) };
+/** With `others`, the frame is the lead's. A rig of one device passes `true`. */
+export function frameOf({ device, timeUs, timeSource, channels }: Block, others?: Columns | true): Frame {
+  const own: Record<string, Float64Array> = {};
+  for (const id in channels) own[id] = channels[id].values;
+  return { device, timeUs, timeSource, own, joined: others === true ? own : others && { ...others, ...own } };
 }
 
 /** One device's scans around the lead's, from its last knot on. */

@@ -37,15 +37,19 @@ export function countRainflow(
   from = 0,
   to = values.length,
 ): void {
+  const { stack } = state;
   let { extreme, direction } = state;
-  for (let i = from; i < to; i++) {
+  let i = from;
+  while (i < to && Number.isNaN(extreme)) extreme = values[i++];
+  for (; i < to; i++) {
     const value = values[i];
-    const heading = value > extreme ? 1 : value < extreme ? -1 : 0;
-    if (heading !== 0) {
-      if (heading !== direction) takeTurn(state.stack, extreme, count);
-      direction = heading;
+    if (value > extreme) {
+      if (direction !== 1) takeTurn(stack, extreme, count);
+      direction = 1;
       extreme = value;
-    } else if (Number.isNaN(extreme)) {
+    } else if (value < extreme) {
+      if (direction !== -1) takeTurn(stack, extreme, count);
+      direction = -1;
       extreme = value;
     }
   }

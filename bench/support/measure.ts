@@ -37,3 +37,18 @@ export const recordingBytes = (folder) =>
     (sum, name) => sum + (name.endsWith(".creak") ? statSync(join(folder, name)).size : 0),
     0,
   );
+
+/** Watches a command until it ends, and gives its peak memory. */
+export async function peakMibOf(program) {
+  let peakMib = 0;
+  const watch = setInterval(() => {
+    try {
+      peakMib = usageOf(program).peakMib;
+    } catch {
+      // It has just ended.
+    }
+  }, 50);
+  await program.exited;
+  clearInterval(watch);
+  return Math.round(peakMib);
+}

@@ -1,6 +1,6 @@
 import { type Block, type Column, FLAG, type RawBlock } from "../block.ts";
 import type { EventOf, RigEvent } from "../events.ts";
-import { type Channel, measuredChannels } from "../rig/channel.ts";
+import { type Channel, type MeasuredChannel, measuredChannels } from "../rig/channel.ts";
 import { convert } from "../units.ts";
 import { derivedChannels } from "./derived.ts";
 import { bridgeCurves, type Curve, polynomial, sensorCurve } from "./sensors.ts";
@@ -119,24 +119,60 @@ function settle(values: Float64Array, sources: Column[]): Column {
   return flags ? { values, flags } : { values };
 }
 
-function scaleColumn(raw: Column, channel: Channel, calibration: Calibration): Column {
+/** How one channel's raw column becomes its values, which are written into `values`. */
+type Scaler = (raw: Column, values: Float64Array) => Column;
+
+function scalerOf(channel: Channel, calibration: Calibration): Scaler {
   const scaling = scalingOf(channel, calibration);
   const zero = calibration.zeros[channel.id] ?? 0;
-  if (scaling.sensor) return settle(raw.values.map(curveOf(scaling, channel.unit, zero)), [raw]);
-  // The common case, without a call for each value.
+  if (scaling.sensor) {
+    const curve = curveOf(scaling, channel.unit, zero);
+    return (raw, values) => {
+      for (let i = 0; i < values.length; i++) values[i] = curve(raw.values[i]);
+      return settle(values, [raw]);
+    };
+  }
+  // The common case, in one pass and without a call for each value.
   const { scale, offset } = scaling;
-  const values = new Float64Array(raw.values.length);
-  for (let i = 0; i < values.length; i++) values[i] = raw.values[i] * scale + offset - zero;
-  return settle(values, [raw]);
+  return (raw, values) => {
+    const from = raw.values;
+    let sum = 0;
+    for (let i = 0; i < values.length; i++) {
+      values[i] = from[i] * scale + offset - zero + 0;
+      sum += values[i];
+    }
+    return raw.flags || !Number.isFinite(sum) ? settle(values, [raw]) : { values };
+  };
+}
+
+interface Plan {
+  measured: MeasuredChannel[];
+  scalers: Scaler[];
+}
+
+const plans = new WeakMap<Calibration, Map<string, Plan>>();
+
+/** Blocks can be a few scans long, so what does not change between them is worked out once. */
+function planFor(calibration: Calibration, device: string): Plan {
+  const known = plans.get(calibration)?.get(device);
+  if (known) return known;
+  const measured = measuredChannels(calibration.channels, device);
+  const plan = { measured, scalers: measured.map((channel) => scalerOf(channel, calibration)) };
+  plans.set(calibration, new Map(plans.get(calibration)).set(device, plan));
+  return plan;
 }
 
 /** The one place where raw numbers become values. */
-export function calibrate(calibration: Calibration, { inputs, columns, ...scans }: RawBlock): Block {
+export function calibrate(calibration: Calibration, raw: RawBlock): Block {
+  const { device, firstScan, timeUs, timeSource, inputs, columns } = raw;
+  const { measured, scalers } = planFor(calibration, device);
   const channels: Block["channels"] = {};
-  const measured = measuredChannels(calibration.channels, scans.device);
-  for (const channel of measured) {
-    const raw = columns[inputs.indexOf(channel.input)];
-    if (raw) channels[channel.id] = scaleColumn(raw, channel, calibration);
+  const { length } = timeUs;
+  const { buffer } = new Float64Array(length * measured.length);
+  for (let c = 0; c < measured.length; c++) {
+    const { id, input } = measured[c];
+    const column = columns[inputs[c] === input ? c : inputs.indexOf(input)];
+    if (column) channels[id] = scalers[c](column, new Float64Array(buffer, 8 * c * length, length));
   }
   for (const { id, temperature } of measured) {
     const thermometer = temperature && measured.find((channel) => channel.id === temperature.channel);
@@ -150,10 +186,10 @@ export function calibrate(calibration: Calibration, { inputs, columns, ...scans 
     );
     channels[id] = settle(corrected, [channels[id]]);
   }
-  for (const { id, device, sources, evaluate } of derivedChannels(calibration.channels)) {
+  for (const { id, device: own, sources, evaluate } of derivedChannels(calibration.channels)) {
     const from = sources.map((source) => channels[source]);
-    if (device === scans.device && from.every(Boolean))
+    if (own === device && from.every(Boolean))
       channels[id] = settle(evaluate(from.map(({ values }) => values)), from);
   }
-  return { ...scans, channels };
+  return { device, firstScan, timeUs, timeSource, channels };
 }

@@ -18,8 +18,9 @@ const compiled = new WeakMap<readonly Channel[], Derived[]>();
 
 /** A checked rig's derived channels, in an order in which they can be worked out. */
 export function derivedChannels(channels: readonly Channel[]): Derived[] {
-  let derived = compiled.get(channels);
-  derived ??= channels.flatMap(({ id, device, expression }, index) =>
+  const known = compiled.get(channels);
+  if (known) return known;
+  const derived = channels.flatMap(({ id, device, expression }, index) =>
     expression === undefined ? [] : [{ id, device, ...compileDerived(channels, index) }],
   );
   compiled.set(channels, derived);

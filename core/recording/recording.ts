@@ -24,7 +24,7 @@ export interface PageLimits {
   only?: RigEvent["type"] | "findings";
 }
 
-const ROWS_PER_QUERY = 16;
+const ROWS_PER_QUERY = 32;
 
 export function segmentPaths(folder: string): string[] {
   try {

@@ -59,7 +59,9 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
   const positions = inputs.map(Number);
   const values = new Float64Array(inputs.length);
   const flags = new Uint8Array(inputs.length);
+  const details = { counter: 0, counterModulus: WRAP, timeUs: 0, timeModulusUs: WRAP, flags };
   let board: Description | undefined;
+  let problem: string | undefined;
   let ranges: ReturnType<typeof describeInput>[] = [];
   /** Frames that came before their description. */
   let held: Buffer[] = [];
@@ -85,15 +87,17 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
     if (status & STATUS.encoderSlip) sink.reject("an encoder moved too fast to count");
     const scanCount = counts.length / ranges.length;
     for (let scan = 0; scan < scanCount; scan++) {
-      for (const [i, position] of positions.entries()) {
+      for (let i = 0; i < positions.length; i++) {
+        const position = positions[i];
         const count = counts[scan * ranges.length + position];
         const { lowest, highest } = ranges[position];
         values[i] = count;
         flags[i] = Number.isNaN(count) ? FLAG.open : count <= lowest || count >= highest ? FLAG.saturated : 0;
         if (wrongGain(position)) flags[i] |= FLAG.invalid;
       }
-      const [counter, timeUs] = [(sequence + scan) % WRAP, (deviceTimeUs + scan * periodUs) % WRAP];
-      sink.scan(values, { counter, counterModulus: WRAP, timeUs, timeModulusUs: WRAP, flags });
+      details.counter = (sequence + scan) >>> 0;
+      details.timeUs = (deviceTimeUs + scan * periodUs) >>> 0;
+      sink.scan(values, details);
     }
     [overran, nextSequence] = [overrun, sequence + scanCount];
     followTrip(TRIP_STATES[status & STATUS.tripMask]);
@@ -106,7 +110,6 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
   function onScans(payload: Buffer): void {
     const scans = board && readScans(payload, board);
     if (board && scans) {
-      const problem = mismatch(device, board);
       if (problem) sink.reject("the firmware was built for other inputs", problem);
       else passOn(scans, board);
     } else if (held.length < MAX_HELD_FRAMES) {
@@ -123,6 +126,7 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
       sink.reject("the firmware is of another version", "Run creak firmware");
       return;
     }
+    problem = mismatch(device, board);
     ranges = board.inputs.map(({ chip, gain }) => describeInput(chip, gain));
     const warning = (!earlier || board.reset) && doubt(settings, board);
     if (warning) sink.reject(warning);
@@ -153,11 +157,11 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
     if (tripWanted && !(tripState && TRIP_CAUSES[tripState])) host.send(command(COMMAND.trip));
     // Neither a wrong board nor a mere check, which has no trips, may let the test run.
     const guarded = !settings.trip || device.trips.length > 0;
-    if (board && guarded && !mismatch(device, board)) host.send(command(COMMAND.heartbeat));
+    if (board && guarded && !problem) host.send(command(COMMAND.heartbeat));
     if (rearming) host.send(command(COMMAND.rearm));
     if (!board || held.length > 0) {
       host.send(command(COMMAND.describe));
-    } else if (!mismatch(device, board)) {
+    } else if (!problem) {
       const periodUs = scanPeriodUs(settings);
       if (periodUs && periodUs !== board.periodUs) host.send(setPeriodCommand(periodUs));
       const input = wanted.findIndex((_, input) => wrongGain(input));

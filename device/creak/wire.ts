@@ -33,6 +33,8 @@ export type TripState = (typeof TRIP_STATES)[number];
 export const bytesOfChip = (chip: Chip): number =>
   chip === "encoder" ? 4 : chip === "adc" || chip === "ads1115" ? 2 : 3;
 
+/** The lowest code of any width. */
+const NO_READING = 1 << 31;
 const SCANS_HEAD_BYTES = 11;
 const DESCRIPTION_HEAD_BYTES = 12;
 /** Head, status, CRC, COBS and the delimiter. */
@@ -77,7 +79,7 @@ export interface Scans {
   deviceTimeUs: number;
   status: number;
   /** Scan after scan. NaN where an input had no reading. */
-  counts: Float64Array;
+  counts: number[];
 }
 
 /** Undefined unless the frame was taken with the setup described. */
@@ -85,12 +87,14 @@ export function readScans(payload: Buffer, { setup, inputs }: Description): Scan
   const widths = inputs.map(({ chip }) => bytesOfChip(chip));
   const scanCount = (payload.length - SCANS_HEAD_BYTES - 1) / widths.reduce((sum, width) => sum + width);
   if (scanCount < 1 || !Number.isInteger(scanCount) || payload.readUInt16LE(1) !== setup) return undefined;
-  const counts = new Float64Array(scanCount * widths.length);
-  for (let i = 0, at = SCANS_HEAD_BYTES; i < counts.length; i++) {
-    const width = widths[i % widths.length];
-    const count = payload.readIntLE(at, width);
-    counts[i] = count === -1 << (8 * width - 1) ? Number.NaN : count;
-    at += width;
+  const counts = new Array<number>(scanCount * widths.length);
+  for (let i = 0, at = SCANS_HEAD_BYTES; i < counts.length; ) {
+    for (const width of widths) {
+      // Gathered at the top of 32 bits, so that shifting down extends the sign.
+      let bits = 0;
+      for (let byte = 0; byte < width; byte++) bits = (bits >>> 8) | (payload[at++] << 24);
+      counts[i++] = bits === NO_READING ? Number.NaN : bits >> (32 - 8 * width);
+    }
   }
   return {
     sequence: payload.readUInt32LE(3),

@@ -2,7 +2,7 @@ import type { Block } from "../../core/block.ts";
 import type { Entry } from "../../core/entry.ts";
 import type { RigEvent } from "../../core/events.ts";
 import type { Finding } from "../../core/findings.ts";
-import { TextBuffer } from "../text-buffer.ts";
+import { phrase, TextBuffer } from "../text-buffer.ts";
 
 export interface Origin {
   rig: string;
@@ -11,7 +11,7 @@ export interface Origin {
 
 const MAX_STRING_LENGTH = 8000;
 const TAG_KEYS = ["channel", "device", "id"];
-const [SPACE, NEWLINE] = [Buffer.from(" "), Buffer.from("\n")];
+const [SPACE, NEWLINE] = [phrase(" "), phrase("\n")];
 const out = new TextBuffer();
 
 /** Line protocol has no way to write a backslash or a line end in a name. */
@@ -55,26 +55,25 @@ function writePoint(
 }
 
 function writeBlock({ device, timeUs, channels }: Block, origin: Origin): void {
-  const head = Buffer.from(series("samples", origin, { device }));
+  const head = phrase(series("samples", origin, { device }));
   const columns = Object.values(channels).map(({ values }) => values);
   const [firstKeys, keys] = [" ", ","].map((lead) =>
-    Object.keys(channels).map((id) => Buffer.from(`${lead}${name(id)}=`)),
+    Object.keys(channels).map((id) => phrase(`${lead}${name(id)}=`)),
   );
   for (let row = 0; row < timeUs.length; row++) {
     let empty = true;
     for (let c = 0; c < columns.length; c++) {
-      const value = columns[c][row];
       // NaN would spoil the whole line, so a bad value is left out.
-      if (Number.isNaN(value)) continue;
-      if (empty) out.bytes(head);
-      out.bytes(empty ? firstKeys[c] : keys[c]);
-      out.number(value);
+      if (Number.isNaN(columns[c][row])) continue;
+      if (empty) out.phrase(head);
+      out.phrase(empty ? firstKeys[c] : keys[c]);
+      out.number(columns[c], row);
       empty = false;
     }
     if (empty) continue;
-    out.bytes(SPACE);
+    out.phrase(SPACE);
     out.whole(timeUs[row]);
-    out.bytes(NEWLINE);
+    out.phrase(NEWLINE);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Block } from "../../core/block.ts";
 import type { Entry } from "../../core/entry.ts";
-import { TextBuffer } from "../text-buffer.ts";
+import { phrase, TextBuffer } from "../text-buffer.ts";
 import { PAYLOAD_VERSION } from "./topics.ts";
 
 export interface Envelope {
@@ -11,7 +11,7 @@ export interface Envelope {
   replay?: true;
 }
 
-const [FIRST_SCAN, NEXT_SCAN, NULL] = ['{"time":', '},{"time":', "null"].map((text) => Buffer.from(text));
+const [FIRST_SCAN, NEXT_SCAN, NULL] = ['{"time":', '},{"time":', "null"].map(phrase);
 const out = new TextBuffer();
 
 /** An object's JSON with its closing brace left off, for more keys to follow. */
@@ -22,15 +22,15 @@ function writeBlock({ device, firstScan, timeSource, timeUs, channels }: Block, 
   const flagged = Object.entries(channels).flatMap(([id, { flags }]) => (flags ? [[id, [...flags]]] : []));
   const flags = flagged.length > 0 ? Object.fromEntries(flagged) : undefined;
   out.text(`${opened({ ...head, device, firstScan, timeSource, flags })},"scans":[`);
-  const keys = Object.keys(channels).map((id) => Buffer.from(`,${JSON.stringify(id)}:`));
+  const keys = Object.keys(channels).map((id) => phrase(`,${JSON.stringify(id)}:`));
   const columns = Object.values(channels).map(({ values }) => values);
   for (let row = 0; row < timeUs.length; row++) {
-    out.bytes(row === 0 ? FIRST_SCAN : NEXT_SCAN);
+    out.phrase(row === 0 ? FIRST_SCAN : NEXT_SCAN);
     out.whole(timeUs[row]);
     for (let c = 0; c < columns.length; c++) {
-      out.bytes(keys[c]);
-      if (Number.isNaN(columns[c][row])) out.bytes(NULL);
-      else out.number(columns[c][row]);
+      out.phrase(keys[c]);
+      if (Number.isNaN(columns[c][row])) out.phrase(NULL);
+      else out.number(columns[c], row);
     }
   }
   out.text("}]}");
