@@ -54,6 +54,7 @@ function connectMqtt(gateway: Gateway, settings: MqttOutput, options: OutputOpti
     settings,
     {
       rig: recordedRig(rig),
+      formerAlerts: gateway.formerAlerts,
       status: () => gateway.status(),
       page: (from, limits) => journal.page(from, limits),
       command: (command) => gateway.command(command),

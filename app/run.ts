@@ -74,7 +74,7 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
     } finally {
       // Whatever became of the move, recording must go on.
       const mqttPort = before.broker && Number(new URL(before.broker.url).port);
-      test = await RunningTest.open(rig, { ...options, mqttPort });
+      test = await RunningTest.open(rig, { ...options, mqttPort }, before);
       if (isShelved) carryOver(before.gateway, test.gateway, shelf);
       await test.start(learned, dashboardUrl);
     }

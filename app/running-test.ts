@@ -39,11 +39,12 @@ export class RunningTest {
   readonly #closers: (() => unknown)[] = [];
   #stopped?: Promise<void>;
 
-  static async open(rig: Rig, options: TestOptions): Promise<RunningTest> {
+  static async open(rig: Rig, options: TestOptions, before?: RunningTest): Promise<RunningTest> {
     const { data: folder, kinds = builtInKinds, log = silent } = options;
+    const former = before?.gateway.store.checkpoint;
     const ports = options.openPort ?? openPort;
     return new RunningTest(
-      await Gateway.open({ rig, folder, drivers: kinds.drivers, openPort: ports, log }),
+      await Gateway.open({ rig, folder, drivers: kinds.drivers, openPort: ports, former, log }),
       options,
     );
   }

@@ -38,6 +38,8 @@ export interface GatewayOptions {
   folder: string;
   drivers: readonly DriverKind[];
   openPort: OpenPort;
+  /** Where the test before this one stopped, if it made way for this one. */
+  former?: Checkpoint;
   log: Log;
 }
 
@@ -50,6 +52,8 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
   readonly health: Health;
   readonly devices: Devices;
   readonly clock: GatewayClock;
+  /** The alerts that the test before left standing. */
+  readonly formerAlerts: string[];
   readonly #log: Log;
   readonly #checkpoint: Checkpoint;
   readonly #committer: Committer;
@@ -67,12 +71,17 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
     return new Gateway(options, await Store.open(options.folder, options.rig));
   }
 
-  private constructor({ rig, drivers, openPort, log }: GatewayOptions, store: Store) {
+  private constructor({ rig, drivers, openPort, former, log }: GatewayOptions, store: Store) {
     super();
     this.rig = rig;
     this.store = store;
     this.#log = log;
     this.#checkpoint = structuredClone(store.checkpoint);
+    this.formerAlerts = Object.keys(former?.alerts ?? {});
+    // A followed file's earlier rows are another specimen's.
+    for (const [id, { bookmark }] of Object.entries(former?.devices ?? {}))
+      if (bookmark)
+        this.#checkpoint.devices[id] ??= { scans: 0, lastScanUs: null, gaps: 0, rejected: {}, bookmark };
     this.clock = new GatewayClock(store.checkpoint.timeUs);
     this.journal = new Journal(store);
     this.#started = { startedUs: this.clock.nowUs(), firstEntry: store.lastEntry + 1 };

@@ -23,6 +23,8 @@ const REMOTE_COMMANDS: Command["type"][] = ["alert-action", "note"];
 /** What the link asks of its gateway. */
 export interface GatewaySide {
   rig: RecordedRig;
+  /** Still retained on the broker, and to be taken off it. */
+  formerAlerts?: string[];
   status(): Status;
   page(from: number, limits: { maxValues: number }): Page;
   command(command: Command): Promise<unknown>;
@@ -57,6 +59,7 @@ export class GatewayLink implements Sink {
     this.#rig = rig;
     this.#log = log;
     this.#thinS = settings.thin;
+    for (const id of gateway.formerAlerts ?? []) this.#retained.set(alertTopic(rig, id), "unknown");
     this.#status = gateway.status();
     this.#envelope = { test: this.#status.test, ...(simulated && { simulated }) };
     this.#connection = new MqttConnection({
