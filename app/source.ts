@@ -21,6 +21,7 @@ import {
 import { chooseTable, type SurveyedTable, survey } from "../formats/import/survey.ts";
 import type { ReadContext } from "../formats/import/table.ts";
 import { type TimeAxis, type TimeChoices, timeAxisOf } from "../formats/import/time-axis.ts";
+import { joinedSource } from "./joined-source.ts";
 import { instantOf, type RangeOptions, scansWithin, spanOf } from "./range.ts";
 import { loadRig } from "./rig-file.ts";
 
@@ -35,6 +36,8 @@ export interface SourceOptions extends TimeChoices, ColumnChoices, Pick<RangeOpt
   table?: number;
   /** `CHANNEL=COLUMN`, where a rig's channel is not plainly one column. */
   channel?: string[];
+  /** More files on the same time axis, each as `FILE` or `DEVICE=FILE`. */
+  with?: string[];
   /** Told what was guessed, assumed or left out. */
   log?: Log;
   progress?(share: number): void;
@@ -185,14 +188,16 @@ async function* withSeries(entries: AsyncIterable<Entry>): AsyncGenerator<Entry>
   }
 }
 
-async function fileSource(path: string, options: SourceOptions): Promise<Source> {
+const givenRig = ({ rig }: SourceOptions): RecordedRig | undefined =>
+  rig === undefined ? undefined : recordedRig(loadRig(rig));
+
+async function fileSource(path: string, options: SourceOptions, given = givenRig(options)): Promise<Source> {
   const notes: string[] = [];
   const context = readContext(options, (note) => {
     if (notes.includes(note)) return;
     notes.push(note);
     options.log?.(note);
   });
-  const given = options.rig === undefined ? undefined : recordedRig(loadRig(options.rig));
   const surveyed = await survey(path, context);
   const table = chooseTable(surveyed, options.table);
   if (surveyed.tables.length > 1) {
@@ -254,10 +259,33 @@ async function influxSource(address: string, options: SourceOptions): Promise<So
   };
 }
 
+async function filesSource(path: string, options: SourceOptions): Promise<Source> {
+  const { with: others = [], channel: choices = [], zone, dateOrder, log } = options;
+  if (others.length === 0)
+    return isRecording(path) ? recordingSource(path, options) : fileSource(path, options);
+  const rig = givenRig(options);
+  if (!rig || isRecording(path)) {
+    const cause = rig
+      ? "A recording holds all its devices already"
+      : "Only a rig file can say which file feeds which channel";
+    throw new InputError("bad-join", {
+      place: "--with",
+      cause,
+      fix: rig ? "Leave it out" : "Name one with --rig",
+    });
+  }
+  return joinedSource(path, others, rig, (file, part, isMain) => {
+    const feeds = ({ channels }: RecordedRig, choice: string): boolean =>
+      channels.some(({ id }) => choice.startsWith(`${id}=`));
+    const channel = choices.filter((choice) => feeds(part, choice) || !feeds(rig, choice));
+    return fileSource(file, { ...(isMain ? options : { zone, dateOrder, log }), channel }, part);
+  });
+}
+
 /** Opens a recording, by its folder or any of its files, another program's file, or a database's URL. */
 export async function openSource(path: string, options: SourceOptions = {}): Promise<Source> {
   if (/^https?:\/\//.test(path)) return influxSource(path, options);
-  const source = isRecording(path) ? recordingSource(path, options) : await fileSource(path, options);
+  const source = await filesSource(path, options);
   if (source.recording) source.notes.forEach(options.log ?? silent);
   if (options.whole || (options.from === undefined && options.to === undefined)) return source;
   const span = await spanOf(source, options);

@@ -52,7 +52,12 @@ export const withSourceFlags = (command: Command, { rig = true } = {}): Command 
     .option("--to <time>", "likewise")
     .optionsGroup("With a rig file:")
     .option("--rig <file>", "the rig that a file came from, or a corrected one for a recording")
-    .option("--channel <channel=column>", "which column a channel reads; may be repeated", repeated);
+    .option("--channel <channel=column>", "which column a channel reads; may be repeated", repeated)
+    .option(
+      "--with <[device=]file>",
+      "a further file, such as the weather, for the rig's next device; may be repeated",
+      repeated,
+    );
 };
 
 /** Draws on a terminal only, and only once the work has lasted a moment. */

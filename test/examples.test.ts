@@ -33,6 +33,7 @@ describe.each([
   ["frp-shell", "yield", ["stage-2"]],
   ["frp-cylinder", "yield", ["stage-2"]],
   ["creep", "above-upper", ["stage-2"]],
+  ["roof", "linear", ["snow"]],
   ["footbridge", undefined, ["pitch", "comfort"]],
 ])("the example %s", (name, lastStage, alerts) => {
   test("runs to its end, with the same findings however it is cut or resumed", () => {

@@ -35,6 +35,9 @@ export function modelOf(rig: RecordedRig, kinds: Pick<AnalyticsKinds, "models">)
 
 const NO_MODEL = 'The rig names no model. Add "specimen" to the rig file to get this.';
 
+const IN_SERVICE_RULES = ["baseline", "snow", "set"];
+const IN_SERVICE = 'This is a structure in service. Add "fatigue" to the rig file to count its cycles.';
+
 /** The fold's steps for a rig, in the order that they run. */
 export function stepsFor(rig: RecordedRig, kinds: AnalyticsKinds, withLimits: boolean): Step[] {
   const context: StepContext = { rig, model: modelOf(rig, kinds) };
@@ -43,12 +46,14 @@ export function stepsFor(rig: RecordedRig, kinds: AnalyticsKinds, withLimits: bo
   const rules = rig.alerts.filter(
     ({ rule, channel }) => withLimits || rule !== "limit" || spanning.includes(channel),
   );
+  // Days and seasons would pass for load cycles, and a heavy snow after them for a fatigue failure.
+  const inService = !rig.fatigue && rig.alerts.some(({ rule }) => IN_SERVICE_RULES.includes(rule));
   return [
-    cyclesStep(rig),
+    inService ? unavailable("cycles", IN_SERVICE) : cyclesStep(rig),
     ...(context.model
       ? modelSteps(context.model, rig)
       : [unavailable("stage", NO_MODEL), unavailable("comparison", NO_MODEL)]),
-    forecastStep(context),
+    inService ? unavailable("forecast", IN_SERVICE) : forecastStep(context),
     ...evaluationSteps(rig),
     ...rules.map((rule) => {
       const kind = kindOf(kinds.rules, rule.rule, "rule");

@@ -24,6 +24,11 @@ test("warns of a drop of 6 %, and not of 4 %", () => {
   expect(dropping(2.88)).toEqual([]);
 });
 
+test("warns of a rise only where asked", () => {
+  expect(raised(listen(tone(3.3, 101), { baseline: 3 }), "pitch")).toEqual([]);
+  expect(raised(listen(tone(3.3, 101), { baseline: 3, rise: 0.05 }), "pitch")).toHaveLength(1);
+});
+
 test("takes a given baseline", () => {
   expect(raised(listen(tone(2.8, 101), { baseline: 3 }), "pitch")).toHaveLength(1);
 });

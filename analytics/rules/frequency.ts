@@ -22,6 +22,7 @@ const schema = z
     band: z.tuple([positiveMeasure("Hz"), positiveMeasure("Hz")]).default([1, 10]),
     window: positiveMeasure("s").default(60),
     drop: z.number().positive().lt(1, "This is a share of the baseline. Write 0.05 for 5 %").default(0.05),
+    rise: z.number().positive().lt(1, "This is a share of the baseline. Write 0.05 for 5 %").optional(),
     baseline: positiveMeasure("Hz").optional(),
   })
   .refine(({ band }) => band[0] < band[1], { path: ["band"], error: "Give the lower frequency first" })
@@ -87,12 +88,14 @@ export const frequencyRule = defineRule({
       state.latest = { type: "frequency", timeUs, id, channel, frequency, baseline, byArrival };
       emit(state.latest);
       if (baseline === null || state.recent.length < RECENT_WINDOWS) return;
-      const [value, limit] = [median(state.recent), baseline * (1 - rule.drop)];
-      if (!advanceGate(state.gate, rule, limit - value, timeUs)) return;
+      const value = median(state.recent);
+      const isUp = rule.rise !== undefined && value > baseline;
+      const limit = baseline * (isUp ? 1 + (rule.rise ?? 0) : 1 - rule.drop);
+      if (!advanceGate(state.gate, rule, isUp ? value - limit : limit - value, timeUs)) return;
       const { active } = state.gate;
       const change = `${formatNumber(Math.abs(100 * (value / baseline - 1)), 2)} % ${value < baseline ? "below" : "above"}`;
       const caveat = byArrival ? ". This rests on the times at which lines arrived" : "";
-      const message = `The frequency of ${channel} is ${active ? "down to" : "back at"} ${formatNumber(value, 3)} Hz, ${change} its baseline of ${formatNumber(baseline, 3)} Hz${caveat}`;
+      const message = `The frequency of ${channel} is ${active ? `${isUp ? "up" : "down"} to` : "back at"} ${formatNumber(value, 3)} Hz, ${change} its baseline of ${formatNumber(baseline, 3)} Hz${caveat}`;
       emit({
         type: "alert",
         timeUs,

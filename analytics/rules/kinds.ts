@@ -1,6 +1,28 @@
 import type { RuleKind } from "../engine/step.ts";
+import { accelerationRule } from "./acceleration.ts";
+import { baselineRule } from "./baseline.ts";
 import { frequencyRule } from "./frequency.ts";
 import { limitRule } from "./limit.ts";
+import { damageRule, departureRule, lifeRule, stageRule } from "./outcomes.ts";
+import { rateRule } from "./rate.ts";
 import { residualRule } from "./residual.ts";
+import { setRule } from "./set.ts";
+import { snowRule } from "./snow.ts";
+import { agreeRule, voteRule } from "./vote.ts";
 
-export const rules: readonly RuleKind[] = [limitRule, frequencyRule, residualRule];
+export const rules: readonly RuleKind[] = [
+  limitRule,
+  rateRule,
+  voteRule,
+  agreeRule,
+  stageRule,
+  departureRule,
+  damageRule,
+  lifeRule,
+  frequencyRule,
+  residualRule,
+  setRule,
+  snowRule,
+  baselineRule,
+  accelerationRule,
+];

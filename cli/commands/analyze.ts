@@ -22,7 +22,7 @@ export const analyze: Register = (program) =>
       const findings: Finding[] | undefined = flags.findings ? [] : undefined;
       const found = await app.analyze(source.entries(), { onFinding: (finding) => findings?.push(finding) });
       const changes = await (await import("../../app/changes.ts")).changesOf(source);
-      print({ ...found, findings, changes }, flags.json, () =>
+      print({ ...found, notes: source.notes, findings, changes }, flags.json, () =>
         summaryInWords(found, source.timeKind, changes),
       );
     });

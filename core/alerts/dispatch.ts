@@ -40,7 +40,7 @@ interface News {
   alert: Alert;
 }
 
-/** A raise is never held back. To stop chatter the all-clear is, so nobody is wrongly told that all is well. */
+/** An alert that stands is never held back. To stop chatter the all-clear is, so nobody is wrongly told that all is well. */
 const holdUs = ({ raises }: Told): number =>
   raises <= FREE_RAISES ? 0 : Math.min(DAY_US, FIRST_HOLD_US * 2 ** (raises - FREE_RAISES - 1));
 
@@ -57,6 +57,8 @@ function raiseNews(route: Route, memory: RouteMemory, alert: Alert, nowUs: numbe
     return isDue && stands(alert) && alert.level !== "info" ? "reminder" : undefined;
   }
   if (!stands(alert) && alert.changedUs <= (told?.alert.changedUs ?? memory.addedUs)) return undefined;
+  const isChatter = told && !stands(alert) && rankOf(alert) <= rankOf(told.alert);
+  if (isChatter && nowUs - told.toldUs < holdUs(told)) return undefined;
   if (route.after === 0 || isKnown) return "raised";
   const isOverdue = nowUs - memory.unseenUs[alert.id] >= route.after * 1e6;
   return isOverdue && (stands(alert) || alert.level === "alarm") ? "escalated" : undefined;
@@ -121,13 +123,7 @@ export function dispatch(
     const before: Told | undefined = memory.told[id];
     const recent = before && nowUs - before.toldUs <= DAY_US ? before.raises : 0;
     const raises = recent + (item.kind === "cleared" || stands(before?.alert) ? 0 : 1);
-    // One that came and went is remembered as standing once it chatters, so that its next raise is no news.
-    const isHeld = item.kind !== "cleared" && raises > FREE_RAISES;
-    memory.told[id] = {
-      alert: { ...item.alert, active: item.alert.active || isHeld },
-      toldUs: nowUs,
-      raises,
-    };
+    memory.told[id] = { alert: item.alert, toldUs: nowUs, raises };
     if (item.kind === "cleared") item.alert = { ...item.alert, ...gone(id), level, latch: undefined };
   }
   const groups = route.gather === 0 ? news.map((item) => [item]) : [news];

@@ -1,3 +1,5 @@
+import type { Interval } from "./cycles.ts";
+
 /** A window's strongest frequency in Hz, from the `frequency` rule of this id. */
 export interface FrequencyFinding {
   type: "frequency";
@@ -38,10 +40,59 @@ export interface SummaryFinding {
   mean: number | null;
 }
 
-export type RulesFinding = FrequencyFinding | ResidualFinding | SummaryFinding;
+/** One channel's daily median against what the `baseline` rule of this id expects. */
+export interface BaselineFinding {
+  type: "baseline";
+  timeUs: number;
+  id: string;
+  channel: string;
+  unit: string;
+  /** The start of the day, in UTC. */
+  dayUs: number;
+  measured: number;
+  expected: number;
+  /** Less the season and the causes, so only creep and faults are left. */
+  corrected: number;
+  /** The usual size of `measured − expected`. */
+  sigma: number;
+}
+
+/** The load on a roof beyond its own weight, from the `snow` rule of this id. */
+export interface SnowFinding {
+  type: "snow";
+  timeUs: number;
+  id: string;
+  channel: string;
+  /** In kN/m². */
+  snow: number;
+  /** Of the design load. */
+  share: number;
+}
+
+/** A movement that runs away, from the `acceleration` rule of this id. */
+export interface AccelerationFinding {
+  type: "acceleration";
+  timeUs: number;
+  id: string;
+  channel: string;
+  /** In `unit` a day. */
+  velocity: number;
+  unit: string;
+  /** The start of the stretch that the line was fitted to. */
+  fromUs: number;
+  failureUs: Interval;
+  /** Whether the weather was taken out first. */
+  corrected: boolean;
+}
+
+export type RulesFinding =
+  FrequencyFinding | ResidualFinding | SummaryFinding | BaselineFinding | SnowFinding | AccelerationFinding;
 
 /** The latest of each rule. */
 export interface RulesSummary {
   frequencies?: FrequencyFinding[];
   residuals?: ResidualFinding[];
+  baselines?: BaselineFinding[];
+  snow?: SnowFinding[];
+  accelerations?: AccelerationFinding[];
 }

@@ -39,6 +39,10 @@ export function headlines(found: Summary): [label: string, text: string | undefi
       "Load",
       `${figure(load)} ${unit}, inferred from ${channel}`,
     ]),
+    ...(found.snow ?? []).map(({ channel, snow, share }): [string, string] => [
+      "Snow",
+      `${formatNumber(snow, 3)} kN/m², ${formatNumber(100 * share, 2)}% of the design load, inferred from ${channel}`,
+    ]),
     ["Cycles left", failed ? undefined : (left?.join(" ") ?? noForecast)],
     ["Growth", growth && `${growth.verdict}, ${growth.phase}, on ${growth.channel}`],
     [

@@ -9,7 +9,7 @@ import { evenSteps } from "../../analytics/models/numerics.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import { convert } from "../../core/units.ts";
 import type { Random } from "./random.ts";
-import { allMeasuring, mapScan, parametersOf, responses, type Script, type Story } from "./script.ts";
+import { allMeasuring, ease, mapScan, parametersOf, responses, type Script, type Story } from "./script.ts";
 
 const LENGTH_S = 180;
 
@@ -48,6 +48,27 @@ export const creepingColumn: Script = ({ model }) => {
     };
   });
   return { rateHz, scans };
+};
+
+const snowSchema = z.object({
+  rule: z.literal("snow"),
+  design: z.number(),
+  area: z.number().optional(),
+  width: z.number().default(1),
+});
+
+export const snowRuleOf = ({ alerts }: RecordedRig) =>
+  alerts.map((alert) => snowSchema.safeParse(alert).data).find(Boolean);
+
+/** Three snowfalls take the roof a tenth past its design load, and then it is cleared. */
+export const roofInSnow: Script = ({ rig, model }) => {
+  const rateHz = 10;
+  const { design = 0, area, width = 1 } = snowRuleOf(rig) ?? {};
+  const levels = [0, 0.4, 0.35, 0.8, 0.78, 1.1, 1.1, 0.1];
+  const shares = levels
+    .slice(1)
+    .flatMap((to, i) => ease(levels[i], to, (LENGTH_S * rateHz) / (levels.length - 1)));
+  return { rateHz, scans: shares.map((share) => responses(model, share * design * (area ?? width))) };
 };
 
 const bandSchema = z.object({ rule: z.literal("frequency"), band: z.tuple([z.number(), z.number()]) });

@@ -4,7 +4,7 @@ import { inChannelUnit, wiresOf } from "../../analytics/monitor/sensors.ts";
 import { InputError } from "../../core/errors.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import { cycledTimber, slippingJoint, softeningSpecimen } from "./cycled.ts";
-import { buildingInStorm, creepingColumn, swayingDeck } from "./in-service.ts";
+import { buildingInStorm, creepingColumn, roofInSnow, snowRuleOf, swayingDeck } from "./in-service.ts";
 import { jackedBeam, pressurisedShell, ribbonOnGivingSupports, tabulatedSpecimen } from "./jacked.ts";
 import { type Random, seededRandom } from "./random.ts";
 import { reversedJoint } from "./reversed.ts";
@@ -38,7 +38,7 @@ const SCRIPTS: Record<string, Script | undefined> = {
 
 function storyOf(rig: RecordedRig, random: Random): Story {
   const model = modelOf(rig, { models });
-  const script = SCRIPTS[rig.specimen?.model ?? ""];
+  const script = snowRuleOf(rig) ? roofInSnow : SCRIPTS[rig.specimen?.model ?? ""];
   if (!model && rig.channels.some(({ quantity }) => quantity === "acceleration"))
     return swayingDeck(rig, random);
   if (!model || !script || model.sensors.length === 0) {

@@ -1,0 +1,154 @@
+import { z } from "zod";
+import { advanceGate, conditionOf, idleGate } from "../../core/alerts/rule.ts";
+import type { AccelerationFinding } from "../../core/findings/rules.ts";
+import { formatDuration, formatNumber, formatTime } from "../../core/format.ts";
+import { positiveMeasure } from "../../core/quantities.ts";
+import { channelOf, checkChannel } from "../../core/rig/references.ts";
+import { accelerationOf, MAX_POINTS } from "../baseline/inverse-velocity.ts";
+import { reduceToPeriods, startPeriods } from "../baseline/periods.ts";
+import { defineRule, defineStep, type Emit } from "../engine/step.ts";
+import { rescaledBy } from "./rescaled.ts";
+
+const DAY_S = 86_400;
+/** Noise can spoil the line for a few points while the movement goes on. */
+const DOUBTS_TO_CLEAR = 10;
+
+const schema = z
+  .strictObject({
+    channel: z.string(),
+    every: positiveMeasure("s").default(DAY_S).describe("The channel is reduced to one median in this time"),
+    baseline: z.string().optional().describe("The id of a baseline rule, which takes the weather out first"),
+    above: z
+      .number()
+      .nonnegative()
+      .default(0)
+      .describe("Slower movement is passed over, in the channel's unit a day"),
+  })
+  .refine(({ baseline, every }) => baseline === undefined || every === DAY_S, {
+    path: ["every"],
+    error: 'A baseline gives one value a day. Remove "every" or "baseline"',
+  });
+
+const startTrack = () => ({ timesS: [] as number[], values: [] as number[] });
+
+/** Raises when a movement runs away, with a time to failure by inverse velocity. */
+export const accelerationRule = defineRule({
+  id: "acceleration",
+  schema,
+  check(settings, rig) {
+    const { channel, baseline } = settings;
+    const before = rig.alerts.slice(0, rig.alerts.indexOf(settings as never));
+    const isFound =
+      baseline === undefined || before.some(({ id, rule }) => id === baseline && rule === "baseline");
+    const message = `There is no baseline rule "${baseline}" above this one. Put it first`;
+    return [
+      ...checkChannel(rig, channel, ["channel"]),
+      ...(isFound ? [] : [{ path: ["baseline"], message }]),
+    ];
+  },
+  step(rule, { rig }) {
+    const { id, channel, every } = rule;
+    const { unit } = channelOf(rig, channel);
+    const start = () => ({
+      periods: startPeriods(1),
+      track: startTrack(),
+      /** Once the baseline has learned, its values take the place of the readings. */
+      corrected: false,
+      gate: idleGate(),
+      doubts: 0,
+      latest: null as AccelerationFinding | null,
+    });
+    type State = ReturnType<typeof start>;
+
+    function describe({ timeUs, velocity, failureUs, fromUs, corrected }: AccelerationFinding): string {
+      const left = (atUs: number): string => formatDuration(Math.max(0, atUs - timeUs) / 1e6);
+      const basis = `By inverse velocity over the last ${formatDuration((timeUs - fromUs) / 1e6)}, ${corrected ? "less" : "with no allowance for"} the weather`;
+      return `${channel} is accelerating, now by ${formatNumber(velocity, 3)} ${unit} a day. If this goes on it fails in ${left(failureUs.p50)}, near ${formatTime(failureUs.p50)} (90% interval ${left(failureUs.p05)} to ${left(failureUs.p95)}). ${basis}`;
+    }
+
+    function addPoint(state: State, timeS: number, value: number, timeUs: number, emit: Emit): void {
+      const { timesS, values } = state.track;
+      timesS.push(timeS);
+      if (values.push(value) > MAX_POINTS) for (const list of [timesS, values]) list.shift();
+      const found = accelerationOf(timesS, values);
+      const isFast =
+        found !== undefined &&
+        Math.abs(found.velocity) * DAY_S > rule.above - (state.gate.active ? rule.deadband : 0);
+      state.doubts = isFast ? 0 : state.doubts + 1;
+      if (isFast) {
+        const [p05, p50, p95] = [found.early, found.likely, found.late].map((atS) =>
+          Math.max(timeUs, Math.round(atS * 1e6)),
+        );
+        const figures = {
+          velocity: found.velocity * DAY_S,
+          unit,
+          fromUs: Math.round(found.from * 1e6),
+          failureUs: { p05, p50, p95 },
+        };
+        state.latest = { type: "acceleration", timeUs, id, channel, ...figures, corrected: state.corrected };
+        emit(state.latest);
+      }
+      const { gate, latest } = state;
+      // It stands for as long as the channel moves as fast as it did, whatever has become of the line.
+      const lastVelocity =
+        ((value - values[values.length - 4]) / (timeS - timesS[timesS.length - 4])) * DAY_S;
+      const stands =
+        isFast ||
+        (gate.active &&
+          latest !== null &&
+          (state.doubts < DOUBTS_TO_CLEAR || lastVelocity / latest.velocity > 0.5));
+      const switched = advanceGate(gate, { ...rule, deadband: 0 }, stands ? 1 : -1, timeUs);
+      if (gate.active && isFast && latest) {
+        const found = {
+          active: true,
+          message: describe(latest),
+          channel,
+          value: latest.velocity,
+          unit: `${unit}/day`,
+        };
+        emit({ type: "alert", timeUs, ...conditionOf(rule, found), contextUs: 2 * (timeUs - latest.fromUs) });
+      } else if (switched) {
+        emit({
+          type: "alert",
+          timeUs,
+          ...conditionOf(rule, { active: false, message: `${channel} has slowed down`, channel }),
+        });
+      }
+      if (!stands) state.latest = null;
+    }
+
+    return defineStep<State>({
+      id: `rule:${id}`,
+      settings: { channel, unit, every, baseline: rule.baseline },
+      start,
+      scans(state, { own, timeUs }, from, to, emit) {
+        if (!own[channel]) return;
+        reduceToPeriods(
+          state.periods,
+          every * 1e6,
+          { timeUs, columns: [own[channel]] },
+          [from, to],
+          (index, [median], atUs) => {
+            if (!Number.isNaN(median) && !state.corrected)
+              addPoint(state, (index + 0.5) * every, median, atUs, emit);
+          },
+        );
+      },
+      finding(state, finding, emit) {
+        if (finding.type !== "baseline" || finding.id !== rule.baseline || finding.channel !== channel)
+          return;
+        const { corrected, dayUs, timeUs } = finding;
+        if (!state.corrected) state.track = startTrack();
+        state.corrected = true;
+        addPoint(state, dayUs / 1e6 + DAY_S / 2, corrected, timeUs, emit);
+      },
+      event(state, event) {
+        if (rescaledBy(event).includes(channel))
+          Object.assign(state, { track: startTrack(), periods: startPeriods(1) });
+      },
+      summarize({ latest }, summary) {
+        if (latest) summary.accelerations = [...(summary.accelerations ?? []), latest];
+      },
+    });
+  },
+});

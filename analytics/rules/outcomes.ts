@@ -1,0 +1,168 @@
+/** Rules on what the other steps find: the stage, the departure from the model, the damage sum and the life left. */
+import { z } from "zod";
+import {
+  advanceGates,
+  type Bounds,
+  boundsCondition,
+  boundsShape,
+  checkBounds,
+  type Gates,
+  idleGates,
+  type Reading,
+} from "../../core/alerts/bounds.ts";
+import type { Condition } from "../../core/alerts/condition.ts";
+import { conditionOf, type RuleBase } from "../../core/alerts/rule.ts";
+import type { Finding } from "../../core/findings.ts";
+import { formatCount, formatNumber } from "../../core/format.ts";
+import { suggest } from "../../core/rig/messages.ts";
+import { checkChannel } from "../../core/rig/references.ts";
+import type { Mistake } from "../../core/rig/schema.ts";
+import { defineRule, defineStep, type Emit, type Step } from "../engine/step.ts";
+import type { Model } from "../models/model.ts";
+import { checkWithModel } from "./with-model.ts";
+
+interface Outcome {
+  gates: Gates;
+  reading: Reading | null;
+}
+
+/** Tests the figure that `read` takes from a finding. It holds until the next, so the delays run on with the scans. */
+function outcomeStep(
+  rule: RuleBase & Bounds,
+  read: (finding: Finding) => Reading | false,
+  describe = (gates: Gates, reading: Reading): Condition => boundsCondition(gates, rule, reading),
+): Step {
+  function test({ gates, reading }: Outcome, timeUs: number, emit: Emit): void {
+    if (reading && advanceGates(gates, rule, reading.value, timeUs))
+      emit({ type: "alert", timeUs, ...describe(gates, reading) });
+  }
+  const isWaiting = ({ first, alarm }: Gates): boolean =>
+    first.changingSinceUs !== null || alarm.changingSinceUs !== null;
+  return defineStep<Outcome>({
+    id: `rule:${rule.id}`,
+    settings: rule,
+    start: () => ({ gates: idleGates(), reading: null }),
+    scans(state, { timeUs }, from, to, emit) {
+      for (let row = from; row < to && isWaiting(state.gates); row++) test(state, timeUs[row], emit);
+    },
+    finding(state, finding, emit) {
+      const reading = read(finding);
+      if (!reading) return;
+      state.reading = reading;
+      test(state, finding.timeUs, emit);
+    },
+  });
+}
+
+const stageNumber = ({ stages }: Model, stage: string | number): number =>
+  typeof stage === "number" ? stage : stages.findIndex(({ name }) => name === stage) + 1;
+
+export const stageRule = defineRule({
+  id: "stage",
+  schema: z.strictObject({
+    reaches: z.union([z.int().min(2), z.string()], {
+      error: "needs a stage's name, or its number from 2 on",
+    }),
+  }),
+  check: ({ reaches }, rig) =>
+    checkWithModel(rig, (model) => {
+      if (model.stages[stageNumber(model, reaches) - 1]) return [];
+      const names = model.stages.map(({ name }) => name);
+      return [
+        { path: ["reaches"], message: `The model has no such stage. ${suggest(String(reaches), names)}` },
+      ];
+    }),
+  step(rule, { model }) {
+    const limit = model ? stageNumber(model, rule.reaches) : Number.POSITIVE_INFINITY;
+    return outcomeStep(
+      { ...rule, above: limit - 0.5 },
+      (found) =>
+        found.type === "stage" && {
+          subject: `Stage ${found.stage}, ${found.name}: ${found.reason}`,
+          value: found.stage,
+          unit: "",
+        },
+      ({ first }, { subject: message, value }) =>
+        conditionOf(rule, { active: first.active, message, value, limit }),
+    );
+  },
+});
+
+export const departureRule = defineRule({
+  id: "departure",
+  schema: z.strictObject({ channel: z.string(), ...boundsShape }).superRefine(checkBounds),
+  check: ({ channel }, rig) =>
+    checkWithModel(rig, ({ expectations, sensors, load }) => {
+      if (load.value && expectations.some(({ sensor }) => sensors[sensor].channel === channel)) return [];
+      const message = `The model predicts nothing for "${channel}". List it, and the load's sensor, under "specimen.sensors"`;
+      return [{ path: ["channel"], message }];
+    }),
+  step: (rule) =>
+    outcomeStep(rule, (found) => {
+      if (found.type !== "comparison" || found.channel !== rule.channel || found.ratio === null) return false;
+      const { channel, measured, predicted, ratio, unit } = found;
+      const detail = `It reads ${formatNumber(measured)} ${unit}, where ${formatNumber(predicted)} ${unit} is expected`;
+      return {
+        subject: `${channel} against the model`,
+        value: 100 * (ratio - 1),
+        unit: "%",
+        channel,
+        detail,
+      };
+    }),
+});
+
+export const damageRule = defineRule({
+  id: "damage",
+  schema: z
+    .strictObject({ channel: z.string(), above: z.number().positive(), alarmAbove: boundsShape.alarmAbove })
+    .superRefine(checkBounds),
+  check({ channel }, rig): Mistake[] {
+    const unknown = checkChannel(rig, channel, ["channel"]);
+    if (unknown.length > 0 || rig.fatigue?.damage?.some((sum) => sum.channel === channel)) return unknown;
+    return [
+      { path: ["channel"], message: `No damage is summed for "${channel}". Add it under "fatigue.damage"` },
+    ];
+  },
+  step: (rule) =>
+    outcomeStep(rule, (found) => {
+      const { channel } = rule;
+      return (
+        found.type === "damage" &&
+        found.channel === channel && {
+          subject: `Miner's sum of ${channel}`,
+          value: found.damage,
+          unit: "",
+          channel,
+        }
+      );
+    }),
+});
+
+export const lifeRule = defineRule({
+  id: "life",
+  schema: z
+    .strictObject({
+      below: z.number().positive(),
+      alarmBelow: boundsShape.alarmBelow,
+      in: z.enum(["cycles", "hours"]).default("cycles"),
+      bound: z
+        .enum(["p05", "p50", "p95"])
+        .default("p05")
+        .describe("Which end of the forecast's interval is tested"),
+    })
+    .superRefine(checkBounds),
+  step: (rule) =>
+    outcomeStep(rule, (found) => {
+      if (found.type !== "forecast") return false;
+      const { remaining, remainingS, basis, inRange } = found;
+      const value =
+        rule.in === "cycles" ? remaining[rule.bound] : (remainingS?.[rule.bound] ?? Number.NaN) / 3600;
+      const [p05, p50, p95] = [remaining.p05, remaining.p50, remaining.p95].map(formatCount);
+      const caveat = inRange ? "" : " This is outside the range that it was fitted on.";
+      const detail = `${p50} cycles are expected, with a 90% interval of ${p05} to ${p95}. ${basis.slice(0, 1000)}${caveat}`;
+      return (
+        !Number.isNaN(value) && { subject: `The life left (${rule.bound})`, value, unit: rule.in, detail }
+      );
+    }),
+});
