@@ -24,6 +24,7 @@ export interface Knowledge {
   board: Board;
   chronicle: Chronicle;
   devices: Record<string, DeviceStatus>;
+  firstScanUs: Record<string, number>;
   channels: Record<string, ChannelStatus>;
   tripped: Record<string, boolean>;
 }
@@ -43,6 +44,7 @@ const noKnowledge = (): Knowledge => ({
   board: {},
   chronicle: startChronicle(),
   devices: {},
+  firstScanUs: {},
   channels: {},
   tripped: {},
 });
@@ -159,13 +161,13 @@ export class Playhead {
   #tally(block: Block): void {
     const { timeUs, timeSource } = block;
     const device = this.#device(block.device);
-    const [fromUs, steps] =
-      device.lastScanUs === null ? [timeUs[0], timeUs.length - 1] : [device.lastScanUs, timeUs.length];
-    const lastScanUs = lastTimeUs(block);
-    const rateHz = steps > 0 ? (1e6 * steps) / (lastScanUs - fromUs) : null;
+    this.known.firstScanUs[block.device] ??= timeUs[0];
+    const [lastScanUs, scans] = [lastTimeUs(block), device.scans + timeUs.length];
+    const rateHz =
+      scans > 1 ? (1e6 * (scans - 1)) / (lastScanUs - this.known.firstScanUs[block.device]) : null;
     Object.assign(device, {
       state: "streaming",
-      scans: device.scans + timeUs.length,
+      scans,
       lastScanUs,
       rateHz,
       timeSource,

@@ -5,8 +5,9 @@ import type { Model, Point } from "../../analytics/models/model.ts";
 import { evenSteps, interpolate } from "../../analytics/models/numerics.ts";
 import { measuredBy } from "../../analytics/monitor/comparison.ts";
 import { inChannelUnit, wiresOf } from "../../analytics/monitor/sensors.ts";
-import type { Span } from "../../core/recording/history.ts";
+import type { History, Span } from "../../core/recording/history.ts";
 import type { Channel } from "../../core/rig/channel.ts";
+import { conversion } from "../../core/units.ts";
 import type { Chronicle } from "./chronicle.ts";
 import { type DashboardSource, knownHistory, spanOfTest } from "./source.ts";
 
@@ -29,9 +30,10 @@ interface Scan {
 }
 
 /** Some channels over a span, on the times of the first. */
-function scansOf(source: DashboardSource, ids: string[], span: Span, points: number): Scan[] {
+async function scansOf(source: DashboardSource, ids: string[], span: Span, points: number): Promise<Scan[]> {
   const devices = ids.map((id) => source.rig.channels.find((channel) => channel.id === id)?.device ?? "");
-  const histories = new Map([...new Set(devices)].map((id) => [id, knownHistory(source, id, span, points)]));
+  const histories = new Map<string, History>();
+  for (const id of new Set(devices)) histories.set(id, await knownHistory(source, id, span, points));
   const columns = ids.map((id, i) => {
     const { timeUs = [], channels = {} } = histories.get(devices[i]) ?? {};
     return { timeUs, means: channels[id]?.mean.map((mean) => mean ?? NaN) ?? [] };
@@ -102,7 +104,22 @@ function loadBands(model: Model | undefined, loadUnit: string): Band[] {
   return byLoad?.map((band) => ({ ...band, axis: "y" })) ?? [];
 }
 
-export function curvesOf(source: DashboardSource, { started, cycles: rows }: Chronicle): Curves {
+/** Where a model is driven by a rotation or by time, people expect that along the bottom. */
+function inUsualOrientation(chart: Chart, loadUnit: string): Chart {
+  if (!conversion(loadUnit, "rad") && !conversion(loadUnit, "s")) return chart;
+  return {
+    ...chart,
+    x: chart.y,
+    y: chart.x,
+    series: chart.series.map((each) => ({ ...each, points: each.points.map(([x, y]) => [y, x]) })),
+    bands: chart.bands?.map((band) => ({ ...band, axis: "x" })),
+  };
+}
+
+export async function curvesOf(
+  source: DashboardSource,
+  { started, cycles: rows }: Chronicle,
+): Promise<Curves> {
   const { rig, model } = source;
   const span = spanOfTest(source) ?? { fromUs: 0, toUs: 0 };
   const [load, deformation] = [loadChannel(rig), deformationChannel(rig)];
@@ -123,7 +140,9 @@ export function curvesOf(source: DashboardSource, { started, cycles: rows }: Chr
           [`cycle ${cycles}`, latest, CYCLE_POINTS],
         ]
       : [["measured", { fromUs, toUs }, WHOLE_POINTS]];
-  const scans = parts.map(([, part, points]) => scansOf(source, pairing.channels, part, points));
+  const scans = await Promise.all(
+    parts.map(([, part, points]) => scansOf(source, pairing.channels, part, points)),
+  );
   const measured: Series[] = parts.map(([name], i) => ({
     name,
     points: scans[i].map(pairing.pointOf).filter(isDrawable),
@@ -140,9 +159,10 @@ export function curvesOf(source: DashboardSource, { started, cycles: rows }: Chr
         : measured,
     bands: loadBands(model, pairing.loadUnit),
   };
-  const points = plain && latest && scansOf(source, plain.channels, latest, CYCLE_POINTS).map(plain.pointOf);
+  const points =
+    plain && latest && (await scansOf(source, plain.channels, latest, CYCLE_POINTS)).map(plain.pointOf);
   return {
-    response,
+    response: inUsualOrientation(response, pairing.loadUnit),
     loop: points && lastCycle && { cycle: lastCycle.cycle, points: points.filter(isDrawable) },
   };
 }

@@ -31,14 +31,14 @@ const fitRequest = z.strictObject({
   fit: z.enum(["line", "quadratic", "cubic", "table"]).default("line"),
 });
 
-function history(source: DashboardSource, query: unknown): History {
+async function history(source: DashboardSource, query: unknown): Promise<History> {
   const { device, channels, points, ...asked } = validated(historyQuery, query);
   const extent = extentOf(source.recording, device);
   const devices = source.rig.devices.map(({ id }) => id);
   if (!extent && !devices.includes(device))
     throw new HttpError(404, `There is no device "${device}". ${suggest(device, devices)}`);
   if (Number(asked.fromUs) > Number(asked.toUs)) throw new HttpError(400, "fromUs is after toUs.");
-  const all = knownHistory(source, device, { fromUs: 0, toUs: 0, ...extent, ...asked }, points);
+  const all = await knownHistory(source, device, { fromUs: 0, toUs: 0, ...extent, ...asked }, points);
   const wanted = Object.entries(all.channels).filter(([id]) => channels?.split(",").includes(id) ?? true);
   return { ...all, channels: Object.fromEntries(wanted) };
 }
@@ -55,7 +55,7 @@ export function rigRoutes(current: () => Promise<DashboardSource>): Routes {
     // A replay may have been wound back since.
     if (drawn?.test === test && startMs < drawn.untilMs && source.knownUpToUs === undefined)
       return drawn.curves;
-    const fresh = curvesOf(source, chronicle);
+    const fresh = await curvesOf(source, chronicle);
     drawn = { curves: fresh, untilMs: startMs + CURVES_REST * (performance.now() - startMs), test };
     return fresh;
   }

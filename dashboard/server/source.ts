@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Model } from "../../analytics/models/model.ts";
 import type { Command } from "../../core/commands.ts";
 import type { RigEvent } from "../../core/events.ts";
@@ -7,6 +8,9 @@ import type { Recording } from "../../core/recording/recording.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import type { Status } from "../../core/status.ts";
 import type { Chronicle } from "./chronicle.ts";
+import { joined } from "./joined.ts";
+
+const PART_POINTS = 100;
 
 /** The test that the dashboard shows: a running one, or a replay as it stands at its playhead. */
 export interface DashboardSource {
@@ -35,9 +39,31 @@ export function spanOfTest({
   return fromUs <= toUs ? { fromUs, toUs } : undefined;
 }
 
-/** As `historyOf`, with nothing from beyond a replay's playhead. */
-export function knownHistory(source: DashboardSource, device: string, span: Span, points: number): History {
-  const toUs = Math.min(span.toUs, Math.floor(source.knownUpToUs ?? Infinity));
-  const share = (toUs - span.fromUs + 1) / (span.toUs - span.fromUs + 1);
-  return historyOf(source.recording, device, { ...span, toUs }, Math.max(1, Math.ceil(share * points)));
+/**
+ * As `historyOf`, with nothing from beyond a replay's playhead. It reads in parts and lets the ports have their
+ * turn between them, so that a zoom does not delay a trip.
+ */
+export async function knownHistory(
+  source: DashboardSource,
+  device: string,
+  span: Span,
+  points: number,
+): Promise<History> {
+  const stepUs = Math.max(1, Math.ceil((span.toUs - span.fromUs + 1) / points));
+  const lastUs = Math.min(span.toUs, Math.floor(source.knownUpToUs ?? Infinity));
+  let history: History = { device, timeUs: [], endUs: [], scans: [], channels: {} };
+  for (let startUs = span.fromUs; startUs <= lastUs; startUs += PART_POINTS * stepUs) {
+    if (startUs > span.fromUs) await nextTurn();
+    // Where only summaries are left, one may lie across two parts, so each goes on from the last point.
+    const fromUs = (history.endUs.at(-1) ?? span.fromUs - 1) + 1;
+    const toUs = Math.min(lastUs, startUs + PART_POINTS * stepUs - 1);
+    const part = historyOf(
+      source.recording,
+      device,
+      { fromUs, toUs },
+      Math.ceil((toUs - fromUs + 1) / stepUs),
+    );
+    history = joined(history, part);
+  }
+  return history;
 }

@@ -95,7 +95,10 @@ function Data(): JSX.Element {
     <Answer question="Data" {...{ tone, answer }}>
       <Facts
         facts={[
-          ["Rate", troubled.length < wired.length && rateHz > 0 ? rateOf(rateHz) : "–"],
+          [
+            "Rate",
+            troubled.length < wired.length && rateHz > 0 && layout.timeKind !== "rows" ? rateOf(rateHz) : "–",
+          ],
           ["Scans", formatCount(sum(({ scans }) => scans))],
           ["Gaps", formatCount(sum(({ gaps }) => gaps))],
         ]}
@@ -145,7 +148,7 @@ function Stage(): JSX.Element {
         {layout.stages.map(({ name, level: own }, i) => (
           <li
             key={name}
-            class={i < stage.stage ? `reached ${own}` : ""}
+            class={i + 1 < stage.stage ? "passed" : own}
             aria-current={i + 1 === stage.stage && "step"}
             title={name}
           >
@@ -163,8 +166,10 @@ function Stage(): JSX.Element {
   );
 }
 
-function Forecast({ remaining, remainingS, outlook, inRange, basis, cycle }: ForecastFinding): JSX.Element {
-  const { cycles = cycle } = useShown().status.summary ?? {};
+function Forecast({ remaining, outlook, inRange, basis, cycle, ...forecast }: ForecastFinding): JSX.Element {
+  const { status, layout } = useShown();
+  const { cycles = cycle } = status.summary ?? {};
+  const remainingS = layout.timeKind === "rows" ? undefined : forecast.remainingS;
   const isSure = outlook === undefined || outlook === "failure expected";
   const [low, middle, high] = [remaining.p05, remaining.p50, remaining.p95].map(roughCount);
   const time = remainingS && `${formatDuration(remainingS.p05)} to ${formatDuration(remainingS.p95)}`;

@@ -1,8 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
-import { countUpTo } from "../../../core/block.ts";
-import type { History } from "../../../core/recording/history.ts";
 import type { Status } from "../../../core/status.ts";
+import { joined } from "../../server/joined.ts";
 import type { ShownChannel } from "../../server/layout.ts";
 import { useShown } from "../context.ts";
 import { Card } from "../parts/frame.tsx";
@@ -28,31 +27,6 @@ function usualWindow({ devices }: Status, channels: ShownChannel[]): WindowName 
   if (rateHz === 0 || rateHz >= 50) return "10 s";
   if (rateHz >= 2) return "1 min";
   return rateHz >= 0.1 ? "10 min" : "1 day";
-}
-
-/** What is held from `keepUs` up to `fromUs`, then what has come since. */
-function joined(held: History | undefined, fresh: History, keepUs: number, fromUs: number): History {
-  if (!held) return fresh;
-  const [first, last] = [countUpTo(held.endUs, keepUs), countUpTo(held.timeUs, fromUs - 1)];
-  const join = <Item,>(old: Item[], added: Item[]): Item[] => old.slice(first, last).concat(added);
-  const blank = ({ timeUs }: History): History["channels"][string] => {
-    const none = timeUs.map(() => null);
-    return { min: none, max: none, mean: none };
-  };
-  const channels = Object.keys({ ...held.channels, ...fresh.channels }).map((id) => {
-    const [old, added] = [held, fresh].map((history) => history.channels[id] ?? blank(history));
-    return [
-      id,
-      { min: join(old.min, added.min), max: join(old.max, added.max), mean: join(old.mean, added.mean) },
-    ];
-  });
-  return {
-    device: fresh.device,
-    timeUs: join(held.timeUs, fresh.timeUs),
-    endUs: join(held.endUs, fresh.endUs),
-    scans: join(held.scans, fresh.scans),
-    channels: Object.fromEntries(channels),
-  };
 }
 
 interface Feed {

@@ -11,6 +11,7 @@ const RADIUS = 10;
 const PAD = { x: 34, top: 44, bottom: 46 };
 /** A slender member is drawn thicker than it is, so that its gauges can be told apart. */
 const [LEAST_DEPTH, MOST_HEIGHT] = [56, 240];
+const STAND_OFF: Record<string, number | undefined> = { force: -30, displacement: 32 };
 /** A sensor this far from its prediction has the full colour. */
 const FULL_DEVIATION = 0.3;
 
@@ -64,13 +65,16 @@ function Sketch({
     width / 2 + xScale * (x - (left + right) / 2),
     PAD.top + (depth * (top - y)) / (top - bottom),
   ];
+  const isUpright = top - bottom > right - left;
   const marks: (Sensor & { x: number; y: number; foot: Point })[] = [];
   for (const sensor of sensors) {
     if (!sensor.at) continue;
     const foot = place(sensor.at);
     // A transducer stands off the specimen, and a gauge is on it.
-    const y = foot[1] + ({ force: -30, displacement: 32 }[sensor.quantity as string] ?? 0);
-    let x = foot[0] + (sensor.measures === "settlement" ? Math.sign(width / 2 - foot[0]) * 34 : 0);
+    const standOff = STAND_OFF[sensor.quantity] ?? 0;
+    const [across, down] = isUpright ? [standOff, 0] : [0, standOff];
+    const y = foot[1] + down;
+    let x = foot[0] + across + (sensor.measures === "settlement" ? Math.sign(width / 2 - foot[0]) * 34 : 0);
     while (marks.some((mark) => Math.hypot(mark.x - x, mark.y - y) < 2 * RADIUS + 1)) x += 2 * RADIUS + 4;
     marks.push({ ...sensor, x, y, foot });
   }
@@ -152,7 +156,7 @@ export function Specimen(): JSX.Element {
     </span>
   );
   return (
-    <Card title="Specimen" tools={scale} kind="specimen">
+    <Card title={layout.drawing ? "Specimen" : "Sensors"} tools={scale} kind="specimen">
       <div ref={frame}>
         {layout.drawing && width > 0 && <Sketch drawing={layout.drawing} {...{ sensors, width }} />}
       </div>

@@ -35,20 +35,19 @@ export const flagsInWords = (flags: number): string =>
     .join(", ");
 
 /** The large figure beside a lane, and the line under it. */
-function readoutOf({
-  track,
-  channel,
-  cursorUs,
-  viewport,
-  isLive,
-}: LaneProps): [value: string, range?: string] {
+function readoutOf(
+  { track, channel, cursorUs, viewport, isLive }: LaneProps,
+  lastRead: number | null,
+): [value: string, range?: string] {
   const { min = [], max = [], mean = [] } = track?.channels[channel.id] ?? {};
   const between = (values: (number | null)[]): string | undefined => {
     const good = values.filter((value) => value !== null);
     const [least, most] = [Math.min(...good), Math.max(...good)];
     return least < most ? `${figure(least)} to ${figure(most)}` : undefined;
   };
-  if (cursorUs === undefined) return [isLive ? figure(mean.at(-1)) : "", between(min.concat(max))];
+  // The status has a mean over a second, which would hide a cycle. It serves for a reading that has left the window.
+  const present = mean.length > 0 ? mean.at(-1) : lastRead;
+  if (cursorUs === undefined) return [isLive ? figure(present) : "", between(min.concat(max))];
   const point = track && pointAt(track, cursorUs, (viewport.span.toUs - viewport.span.fromUs) / 20);
   return point === undefined ? ["–"] : [figure(mean[point], 6), between([min[point], max[point]])];
 }
@@ -73,8 +72,9 @@ function Lane(props: LaneProps): JSX.Element {
     return () => viewport.listeners.delete(draw);
   }, [show, picture, viewport]);
 
-  const [value, range] = readoutOf(props);
-  const flags = isLive ? flagsInWords(status.channels.find(({ id }) => id === channel.id)?.flags ?? 0) : "";
+  const now = status.channels.find(({ id }) => id === channel.id);
+  const [value, range] = readoutOf(props, now?.value ?? null);
+  const flags = isLive ? flagsInWords(now?.flags ?? 0) : "";
   const isOld = isLive && status.devices.find(({ id }) => id === channel.device)?.state !== "streaming";
   return (
     <div

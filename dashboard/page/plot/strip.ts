@@ -9,6 +9,7 @@ import { type Colour, inscribe, type Pen, type Picture, rangeOf, trace } from ".
 
 const DOTS_FROM_PX = 8;
 const MAX_MARKER_LENGTH = 32;
+const NAME_HEIGHT = 14;
 
 /** A device's history, and the points that do not join on to the one before. */
 export interface Track extends History {
@@ -80,10 +81,11 @@ function paintMarkers(pen: Pen, { markers, span, namesMarkers }: Strip): void {
   for (const { timeUs, text, colour } of markers) {
     if (timeUs < span.fromUs || timeUs > span.toUs) continue;
     const x = Math.round(pen.x(timeUs)) + 0.5;
+    // A line starts under the name that is already there.
     trace(
       pen,
       [
-        [x, 0],
+        [x, x < freeFrom ? NAME_HEIGHT : 0],
         [x, pen.height],
       ],
       { colour, style: "dashed", width: 1 },

@@ -70,16 +70,19 @@ export function Live(): JSX.Element {
   );
   const charts = [response, forecast, loops, ...sections, ...byCycle].filter((chart) => chart !== undefined);
   const hasSpecimen = layout.channels.some(({ measures }) => measures);
+  // One chart beside both a drawing and the strips would leave a hole under it.
+  const isSignalsBelow = layout.drawing !== undefined && charts.length < 2;
   const beside = hasSpecimen || layout.channels.length > 4 ? 2 : 1;
   return (
     <>
       <div class="columns">
         <div class="column wide">
           {hasSpecimen && <Specimen />}
-          <Signals />
+          {!isSignalsBelow && <Signals />}
         </div>
         {charts.length > 0 && <div class="column">{cards(charts.slice(0, beside))}</div>}
       </div>
+      {isSignalsBelow && <Signals />}
       {charts.length > beside && <div class="charts">{cards(charts.slice(beside))}</div>}
       {summary?.loadSteps?.[0] && <LoadSteps steps={summary.loadSteps} />}
     </>

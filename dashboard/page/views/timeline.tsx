@@ -49,7 +49,8 @@ export function Timeline({ playback, control, children }: TimelineProps): JSX.El
             <span class="detail">
               {seeking
                 ? "Catching up…"
-                : `${formatDuration((shownUs - fromUs) / 1e6)} of ${formatDuration((toUs - fromUs) / 1e6)}`}
+                : layout.timeKind !== "rows" &&
+                  `${formatDuration((shownUs - fromUs) / 1e6)} of ${formatDuration((toUs - fromUs) / 1e6)}`}
             </span>
           </p>
           <div class="landmarks" aria-hidden="true">
