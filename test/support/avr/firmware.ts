@@ -40,7 +40,7 @@ export function listener() {
           timeUs: (scans.deviceTimeUs + i * last.periodUs) % 2 ** 32,
           status: scans.status,
           trip: TRIP_STATES[scans.status & STATUS.tripMask],
-          counts: [...scans.counts.subarray(i * last.inputs.length, (i + 1) * last.inputs.length)],
+          counts: scans.counts.slice(i * last.inputs.length, (i + 1) * last.inputs.length),
         });
       }
     },
