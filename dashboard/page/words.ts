@@ -1,5 +1,5 @@
 import type { AlertState } from "../../core/alerts/board.ts";
-import { formatCount, formatMoment, formatNumber, type TimeKind } from "../../core/format.ts";
+import { formatCount, formatDuration, formatMoment, formatNumber, type TimeKind } from "../../core/format.ts";
 
 const two = (number: number): string => String(number).padStart(2, "0");
 
@@ -33,6 +33,10 @@ export const roughCount = (count: number): string => formatCount(Number(count.to
 
 export const counted = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** A file with no time has one row in the place of each second. */
+export const lengthInWords = (lengthUs: number, kind: TimeKind): string =>
+  kind === "rows" ? counted(Math.round(lengthUs / 1e6), "row") : formatDuration(lengthUs / 1e6);
 
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 

@@ -5,6 +5,7 @@ import { useShown } from "../context.ts";
 import { Field } from "../parts/dialog.tsx";
 import { State } from "../parts/icon.tsx";
 import { linkToMoment } from "../place.ts";
+import { byUrgency, urgencyOf } from "../urgency.ts";
 import { ALERT_STATES, capitalised, counted, momentOf } from "../words.ts";
 import { type Closable, CommandDialog } from "./command-dialog.tsx";
 
@@ -24,14 +25,6 @@ function actionsOn({ state, acknowledged }: Alert): Action[] {
   if (state === "shelved") return ["unshelve"];
   return [...(acknowledged ? [] : ["acknowledge" as const]), state === "latched" ? "reset" : "shelve"];
 }
-
-/** What needs someone comes first, and then the gravest. */
-const urgencyOf = ({ state, level, active }: Alert): number =>
-  state === "shelved"
-    ? -1
-    : ["info", "warning", "alarm"].indexOf(level) +
-      (active ? 3 : 0) +
-      (state === "unacknowledged" && level !== "info" ? 3 : 0);
 
 function ActOnAlert({ alert, action, onClose }: Closable & { alert: Alert; action: Action }): JSX.Element {
   const { status } = useShown();
@@ -84,7 +77,7 @@ export function Alerts(): JSX.Element {
   const [dialog, setDialog] = useState<JSX.Element>();
   const [showsAll, setShowsAll] = useState(false);
   const onClose = (): void => setDialog(undefined);
-  const alerts = status.alerts.toSorted((a, b) => urgencyOf(b) - urgencyOf(a) || b.raisedUs - a.raisedUs);
+  const alerts = status.alerts.toSorted(byUrgency);
   const pressing = alerts.filter((alert) => urgencyOf(alert) > 0).slice(0, SHOWN);
   const trips = status.trips.filter(({ tripped }) => tripped);
   const when = (timeUs: number): string => momentOf(timeUs, layout.timeKind);

@@ -71,13 +71,19 @@ export function trendChart(
     residual: ["Residual deformation", "at no load", deformation],
     deformationMax: ["Peak deformation", "at the upper load", deformation],
   }[measure];
+  // No line is drawn across a stretch of cycles that were not seen.
+  const unseen = Math.max(1, 0.02 * rows[rows.length - 1].cycle);
+  const starts = rows.flatMap(({ firstCycle }, i) =>
+    i === 0 || firstCycle - rows[i - 1].cycle > unseen ? i : [],
+  );
+  const runs = starts.map((start, i) => rows.slice(start, starts[i + 1]));
   const isThinned = rows.some(({ cycle, firstCycle }) => cycle > firstCycle);
   const spreads = rows.map(({ cycle, spread }) => [cycle, spread[0], spread[2]] as const);
   return {
     title,
     x: CYCLE_AXIS,
     y: { label: labelOf(measure === "stiffness" ? title : layout.deformation, unit) },
-    series: [{ name, points: rows.map(({ cycle, spread }) => [cycle, spread[1]]) }],
+    series: runs.map((run) => ({ name, points: run.map(({ cycle, spread }) => [cycle, spread[1]]) })),
     intervals: isThinned ? [{ name: "least to most", points: spreads }] : [],
   };
 }

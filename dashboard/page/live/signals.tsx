@@ -8,6 +8,7 @@ import { Card } from "../parts/frame.tsx";
 import { devicesOf, fetchHistory, isManual } from "../plot/histories.ts";
 import { Lanes, useChannelPage, type Viewport } from "../plot/lanes.tsx";
 import { type Track, trackOf } from "../plot/strip.ts";
+import { lengthInWords } from "../words.ts";
 
 const POINTS = 500;
 /** The strips glide to each new scan in a little more than the time between two polls. */
@@ -100,7 +101,7 @@ function useGlide(edgeUs: number, windowUs: number): Viewport {
 }
 
 export function Signals(): JSX.Element {
-  const { status } = useShown();
+  const { status, layout } = useShown();
   const [channels, pager] = useChannelPage();
   const [chosen, choose] = useState<WindowName>();
   const usual = useRef<WindowName>(undefined);
@@ -115,7 +116,7 @@ export function Signals(): JSX.Element {
       <fieldset class="choice" aria-label="Time shown">
         {(Object.keys(WINDOWS) as WindowName[]).map((each) => (
           <button key={each} type="button" aria-pressed={each === name} onClick={() => choose(each)}>
-            {each}
+            {layout.timeKind === "rows" ? lengthInWords(WINDOWS[each], "rows") : each}
           </button>
         ))}
       </fieldset>

@@ -8,11 +8,13 @@ import { labelsOf } from "../context.ts";
 import { Dialog, Field } from "../parts/dialog.tsx";
 import { Banner, Blank, Facts, Labels, Masthead, Outage } from "../parts/frame.tsx";
 import { State, type Tone } from "../parts/icon.tsx";
+import { byUrgency, isUnseen } from "../urgency.ts";
 import { ALERT_STATES, capitalised, counted, roughCount } from "../words.ts";
 
 const RIGS_AT_FIRST = 100;
 
-function dataOf({ online, silentS, devices = [] }: FleetRig): [Tone, string] {
+function dataOf({ online, silentS, replay, devices = [] }: FleetRig): [Tone, string] {
+  if (replay) return ["info", "Replay"];
   if (!online) return ["alarm", silentS === null ? "Offline" : `Offline for ${formatDuration(silentS)}`];
   const down = devices.filter(({ state }) => state === "absent" || state === "silent");
   if (down.length > 0)
@@ -81,13 +83,13 @@ function Rig({
             <p>The trip “{id}” is open.</p>
           </li>
         ))}
-        {rig.alerts.map((alert) => (
+        {rig.alerts.toSorted(byUrgency).map((alert) => (
           <li key={alert.id} class={`${alert.level} ${alert.state}`}>
             <State tone={alert.level}>{capitalised(alert.level)}</State>
             <p>
               {alert.message}{" "}
               <span class="detail small">
-                {ALERT_STATES[alert.state]}
+                · {ALERT_STATES[alert.state]}
                 {alert.acknowledged?.by && ` by ${alert.acknowledged.by}`}
               </span>
             </p>
@@ -117,9 +119,7 @@ export function FleetPage({ session }: { session: Session }): JSX.Element {
 
   const isStale = (fault ?? fleet.fault) !== undefined;
   const live = fleet.rigs.filter(({ replay }) => !replay);
-  const unseen = live
-    .flatMap(({ alerts }) => alerts)
-    .filter(({ state, level }) => state === "unacknowledged" && level !== "info").length;
+  const unseen = live.flatMap(({ alerts }) => alerts).filter(isUnseen).length;
   const about = `${counted(live.length, "rig")}, worst first · ${counted(unseen, "new alert")} · ${live.filter(({ online }) => !online).length} offline`;
   return (
     <>

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { messageOf } from "../../../core/errors.ts";
-import { formatDuration } from "../../../core/format.ts";
+
 import type { Span } from "../../../core/recording/history.ts";
 import { useShown } from "../context.ts";
 import { Card } from "../parts/frame.tsx";
@@ -10,7 +10,7 @@ import { linkTo, type Place } from "../place.ts";
 import { devicesOf, fetchHistory, isManual } from "../plot/histories.ts";
 import { Lanes, useChannelPage, type Viewport } from "../plot/lanes.tsx";
 import { type Track, trackOf } from "../plot/strip.ts";
-import { counted, decimalsFor, momentOf } from "../words.ts";
+import { counted, decimalsFor, lengthInWords, momentOf } from "../words.ts";
 
 const POINTS = 1000;
 const LEAST_SPAN_US = 2000;
@@ -92,7 +92,7 @@ export function HistoryView({ place }: { place: Place }): JSX.Element {
     <Card title="History" tools={tools} kind="history">
       {test.span && (
         <p class="span">
-          <strong>{formatDuration(lengthOf(span) / 1e6)}</strong> from{" "}
+          <strong>{lengthInWords(lengthOf(span), layout.timeKind)}</strong> from{" "}
           {momentOf(span.fromUs, layout.timeKind, decimals)}.{" "}
           <span class="detail">
             {shown.fault ?? resolutionOf(Object.values(shown.tracks))} Drag across a plot to zoom.

@@ -10,6 +10,7 @@ import { labelsOf, ShownContext } from "../context.ts";
 import { Answers } from "../live/answers.tsx";
 import { Blank, Masthead, Outage } from "../parts/frame.tsx";
 import { linkTo, usePlace, VIEWS } from "../place.ts";
+import { isUnseen } from "../urgency.ts";
 import { capitalised } from "../words.ts";
 import { Health } from "./health.tsx";
 import { HistoryView } from "./history.tsx";
@@ -35,9 +36,7 @@ export function RigPage({ session, jumps, children }: RigPageProps): JSX.Element
 
   const isStale = fault !== undefined;
   const mayAct = session.mayOperate && !status.replay;
-  const unseen = status.alerts.filter(
-    ({ state, level }) => state === "unacknowledged" && level !== "info",
-  ).length;
+  const unseen = status.alerts.filter(isUnseen).length;
   const about = [test.started?.details.specimen, layout.description].filter(Boolean).join(" · ");
   return (
     <ShownContext.Provider value={{ session, layout, status, test, epoch, isStale, mayAct }}>

@@ -1,11 +1,10 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { formatDuration } from "../../../core/format.ts";
 import type { Control, Landmark, Playback } from "../../server/playback.ts";
 import { usePoll } from "../api.ts";
 import { useShown } from "../context.ts";
 import { Icon } from "../parts/icon.tsx";
-import { momentOf } from "../words.ts";
+import { lengthInWords, momentOf } from "../words.ts";
 
 const SPEEDS: Playback["speed"][] = [0.1, 0.5, 1, 2, 5, 10, 100, 1000, 10_000, "max"];
 const STEPS = 1000;
@@ -49,8 +48,7 @@ export function Timeline({ playback, control, children }: TimelineProps): JSX.El
             <span class="detail">
               {seeking
                 ? "Catching up…"
-                : layout.timeKind !== "rows" &&
-                  `${formatDuration((shownUs - fromUs) / 1e6)} of ${formatDuration((toUs - fromUs) / 1e6)}`}
+                : [shownUs, toUs].map((atUs) => lengthInWords(atUs - fromUs, layout.timeKind)).join(" of ")}
             </span>
           </p>
           <div class="landmarks" aria-hidden="true">
