@@ -52,7 +52,7 @@ test("a file with no rig gives one page beside the user, with a checksum that sh
     "Fatigue test report",
     "Cycles 200 to failure",
     "Peak load 10 kN",
-    "100|4|",
+    "100|4.000|",
     "Measured against predicted|There is no model",
     "Scans|4,108|Samples|8,216 on 2 channels",
     `creak ${VERSION}`,
@@ -143,7 +143,7 @@ describe("a month of a structure", () => {
       "|400|2026-01-05 04:00:00|",
       `In January|60 min|Acknowledged by Ines after 3 h: “${markup}”`,
       "unplugged|1|3 days|71|",
-      "7 too few fields",
+      "7 (too few fields)",
     ])
       expect(text).toContain(words);
     expect(text).not.toMatch(/February|1998/);
@@ -176,6 +176,16 @@ test("the demo's report labels every figure, and gives each forecast its interva
     "A rests on the life curve",
   ])
     expect(textOf(html)).toContain(words);
+});
+
+test("the life of a joint that passed its slip limit leaves out the cycles run after that", async () => {
+  const loads = Array.from({ length: 2000 }, (_, i) => 5 - 5 * Math.cos((Math.PI * i) / 10));
+  // Its peak slip grows by 0.01 mm a cycle from 1.2 mm, and passes the limit of 2 mm in cycle 81.
+  const slips = loads.map((load, i) => 0.12 * load + i / 2000);
+  const path = writeRecording(rigOf(readFileSync("examples/dowel-joint.yaml", "utf8")), [
+    rawBlock([loads, slips]),
+  ]);
+  expect(textOf(await reportOf(path))).toMatch(/Cycles 8\d to failure, of (99|100) run/);
 });
 
 describe("a corrected rig", () => {

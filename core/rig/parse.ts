@@ -31,6 +31,16 @@ function offsetOf(document: Document, path: Mistake["path"]): number {
   return offset;
 }
 
+function documentOf(text: string, file: string, lineCounter: LineCounter): Document {
+  try {
+    return parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
+  } catch (error) {
+    // The parser lists every other mistake, but runs out of stack on this one.
+    if (!(error instanceof RangeError)) throw error;
+    throw new InputError("rig-syntax", { place: file, cause: "Its keys or lists are nested thousands deep" });
+  }
+}
+
 export interface ParseOptions {
   /** For messages. */
   file: string;
@@ -42,7 +52,7 @@ export interface ParseOptions {
 /** Reads a rig file's text. Each mistake is named with its line, its key and the fix. */
 export function parseRig(text: string, { file, kinds, skipReferences }: ParseOptions): Rig {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
+  const document = documentOf(text, file, lineCounter);
   const placeAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
 
   const [syntax] = document.errors;

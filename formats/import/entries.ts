@@ -21,6 +21,9 @@ export async function* batchesOf(
   }
 }
 
+/** Some 250 years. Beyond it a double no longer holds each microsecond. */
+const LAST_US = 8e15;
+
 /** Keeps the rows' order, and makes their times rise strictly, as the fold and InfluxDB need. */
 class RisingTimes {
   restarts = 0;
@@ -32,7 +35,7 @@ class RisingTimes {
   /** In place. A row with no time follows the one before. */
   mend(times: Float64Array): void {
     for (let i = 0; i < times.length; i++) {
-      const writtenUs = Math.abs(times[i]) < 8e15 ? times[i] : Math.max(this.#writtenUs, 0);
+      const writtenUs = Math.abs(times[i]) < LAST_US ? Math.round(times[i]) : Math.max(this.#writtenUs, 0);
       // Time that starts again goes on from where it was. A step back by a row or so is only jitter.
       if (writtenUs + this.#shiftUs < this.#lastUs - 2 * this.#stepUs && writtenUs < this.#writtenUs) {
         this.#shiftUs = this.#lastUs + this.#stepUs - writtenUs;
@@ -69,6 +72,14 @@ export async function* entriesOf(
     if (firstScan === 0 && Number.isNaN(timeUs[0]))
       timeUs[0] = timeUs.find((time) => !Number.isNaN(time)) ?? 0;
     rising.mend(timeUs);
+    if (timeUs[batch.rows - 1] > LAST_US) {
+      const cause = "Its time runs back so often and so far that, put end to end, it passes 250 years";
+      throw new InputError("bad-time", {
+        place: survey.path,
+        cause,
+        fix: "Name the right column with --time, or give --rate",
+      });
+    }
     if (number === 1) yield { number: number++, event: { type: "rig", timeUs: timeUs[0], rig } };
     const columns = inputs.map((input) => ({ values: batch.columns[Number(input)] }));
     const raw: RawBlock = { device: FILE_DEVICE, firstScan, timeUs, timeSource, inputs, columns };

@@ -51,7 +51,7 @@ const element = (name: string, text: string, kind = ""): string =>
 const capitalised = (text: string): string =>
   text.replace(/^[a-z](?=[a-z])/, (letter) => letter.toUpperCase());
 
-const isNumber = (cell: string): boolean => /^([-+]?[\d.,]+(e[-+]\d+)?( ?%| [a-z]+)?|–|)$/.test(cell);
+const isNumber = (cell: string): boolean => /^([-+]?[\d.,]*\d(e[-+]\d+)?( ?%| [a-z]+)?|–|)$/.test(cell);
 
 /** Numbers the figures and tables through a whole report. */
 class Typesetter {
@@ -111,7 +111,7 @@ class Typesetter {
       (row) =>
         `<tr>${row.map((cell, i) => element(header || i > 0 ? "td" : "th", cell, kindOf(cell, i))).join("")}</tr>`,
     );
-    const kind = `${header ? "columns" : "facts"}${rows.length <= 12 ? " whole" : ""}`;
+    const kind = `${header ? "columns" : "facts"}${rows.length <= 18 ? " whole" : ""}`;
     return `<table class="${kind}">${caption}${head}<tbody>${body.join("\n")}</tbody></table>`;
   }
 }

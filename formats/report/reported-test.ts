@@ -114,3 +114,11 @@ export const isRisingLoad = (test: ReportedTest): boolean =>
 
 export const plural = (count: number, noun: string): string =>
   `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** The cycles to failure, which may be fewer than were run, or else all of them. */
+export const lifeOf = ({ summary }: ReportedTest): number =>
+  (summary.failed ? summary.failure?.cycle : undefined) ?? summary.cycles;
+
+/** A file gives only a unit, and millimetres may as well be rain. */
+export const quantityInWords = ({ origin, model }: ReportedTest, { channel }: Signal): string =>
+  origin === "file" && !model && channel.quantity === "displacement" ? "length" : channel.quantity;

@@ -12,7 +12,7 @@ header p { margin: 0; white-space: pre-line }
 .subtitle, footer, .tiles span { color: #59636e }
 h1 { margin: .15rem 0 .25rem; font-size: 2.1rem; line-height: 1.15; letter-spacing: -.01em }
 h2 { margin: 2.3rem 0 .7rem; font-size: 1.25rem; break-after: avoid }
-h2::before { counter-increment: section; content: counter(section); display: inline-block; min-width: 1.9rem; color: #005f96 }
+h2::before { counter-increment: section; content: counter(section); margin-right: .9rem; color: #005f96 }
 p { margin: .6rem 0 }
 .simulated { padding: .5rem .8rem; border-left: 4px solid #a33a00; background: #fdf1e7; color: #7a2b00; font-weight: 600 }
 .tiles { display: flex; flex-wrap: wrap; gap: .7rem; margin: 1rem 0; break-inside: avoid }

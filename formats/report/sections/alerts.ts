@@ -37,7 +37,7 @@ export function alertsSection(test: ReportedTest): Section {
   const { origin, diary, changes, rig, model, timeKind } = test;
   const isLive = origin === "recording";
   const lasted = ({ raisedUs, clearedUs }: Occurrence): string => {
-    if (clearedUs === undefined) return "to the end";
+    if (clearedUs === undefined) return "to\u00a0the\u00a0end";
     const seconds = (clearedUs - raisedUs) / 1e6;
     return timeKind === "rows" ? `${formatCount(seconds)} rows` : formatDuration(seconds);
   };

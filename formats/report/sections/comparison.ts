@@ -7,7 +7,7 @@ import { envelopePlot } from "../../plot/envelope.ts";
 import type { Absent, Chapter, Figure, Section } from "../document.ts";
 import type { Signal } from "../gather/signals.ts";
 import { lineOf } from "../gather/thinning.ts";
-import { kindOf, type ReportedTest, withUnit } from "../reported-test.ts";
+import { kindOf, lifeOf, type ReportedTest, withUnit } from "../reported-test.ts";
 import { hasEnvelope, skippedCycles } from "./cycles.ts";
 import { snSection, titleOf } from "./sn-curve.ts";
 import { peakOf, rangeOf } from "./summary.ts";
@@ -95,7 +95,7 @@ export function comparisonChapter(tests: ReportedTest[]): Chapter {
   const rows = tests.map((test) => [
     titleOf(test),
     kindOf(test),
-    formatCount(test.summary.cycles),
+    formatCount(lifeOf(test)),
     test.summary.failed ? "failed" : "no failure found",
     measured(test.signals.load, peakOf),
     measured(test.signals.deformation, rangeOf),

@@ -1,6 +1,5 @@
 import type { CycleMeasures } from "../../../core/findings/cycles.ts";
 import { describeEvaluations } from "../../../core/findings/evaluation-words.ts";
-import { figure } from "../../../core/findings/words.ts";
 import { formatCount, formatNumber } from "../../../core/format.ts";
 import { envelopePlot } from "../../plot/envelope.ts";
 import type { Absent, Figure, Passage, Section } from "../document.ts";
@@ -57,6 +56,15 @@ export function loopsSection(test: ReportedTest): Section | Absent {
 export const skippedCycles = ({ course, summary }: ReportedTest): Gap[] =>
   course.cycles.skipped.longest().filter(({ fromUs, toUs }) => toUs - fromUs > summary.cycles / 20);
 
+/** A column's numbers with the same decimals, which give its largest four digits. */
+function alike(values: number[]): string[] {
+  const largest = Math.max(0, ...values.filter(Number.isFinite).map(Math.abs)) || 1;
+  const decimals = Math.min(7, Math.max(0, 3 - Math.floor(Math.log10(largest))));
+  return values.map((value) =>
+    Number.isFinite(value) ? Number(value.toFixed(decimals)).toFixed(decimals) : "–",
+  );
+}
+
 type Measure = [key: keyof CycleMeasures, name: string];
 
 export function byCycleSection(test: ReportedTest): Section | Absent {
@@ -103,9 +111,9 @@ export function byCycleSection(test: ReportedTest): Section | Absent {
       ),
     })),
   );
-  const rows = cycles
-    .rows()
-    .map((row) => [formatCount(row.cycle), ...columns.map(({ key }) => figure(row[key]))]);
+  const kept = cycles.rows();
+  const cells = columns.map(({ key }) => alike(kept.map((row) => row[key] ?? Number.NaN)));
+  const rows = kept.map(({ cycle }, i) => [formatCount(cycle), ...cells.map((column) => column[i])]);
   const caption =
     rows.length < cycles.seen
       ? `${rows.length} of the ${formatCount(cycles.seen)} cycles measured`

@@ -11,12 +11,12 @@ import {
   nameOf,
   periodOf,
   plural,
+  quantityInWords,
   type ReportedTest,
   withUnit,
 } from "../reported-test.ts";
 import { broken, timeFigure } from "./time-figure.ts";
 
-const MOST_ALONE = 6;
 const MOST_TOGETHER = 4;
 const MOST_FIGURES = 12;
 
@@ -56,7 +56,7 @@ function groupsOf(signals: Signal[]): Signal[][] {
       unit !== "" &&
       group[0].channel.unit === unit &&
       group[0].channel.quantity === quantity;
-    const group = signals.length > MOST_ALONE ? groups.find(fits) : undefined;
+    const group = signals.length > MOST_FIGURES ? groups.find(fits) : undefined;
     if (group) group.push(signal);
     else groups.push([signal]);
   }
@@ -77,7 +77,11 @@ function figureOf(test: ReportedTest, group: Signal[]): Figure {
   });
   const { quantity, unit } = group[0].channel;
   const label =
-    group.length === 1 ? labelOf(test, group[0]) : quantity === "other" ? unit : withUnit(quantity, unit);
+    group.length === 1
+      ? labelOf(test, group[0])
+      : quantity === "other"
+        ? unit
+        : withUnit(quantityInWords(test, group[0]), unit);
   const title = `History of ${series.map(({ name }) => name).join(", ")}`;
   return timeFigure(test, title, label.length > 30 ? unit : label, series, gaps);
 }

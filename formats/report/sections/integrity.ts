@@ -7,7 +7,7 @@ import { percent, watchedShare } from "./history.ts";
 const GAPS_LISTED = 15;
 
 const counted = (counts: Iterable<[string, number]>): string =>
-  [...counts].map(([what, count]) => `${formatCount(count)} ${what}`).join(", ");
+  [...counts].map(([what, count]) => `${formatCount(count)} (${what})`).join(", ");
 
 function checksums({ files, origin }: ReportedTest): Passage[] {
   if (origin === "database")

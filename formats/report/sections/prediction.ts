@@ -12,24 +12,37 @@ const MOST_FIGURES = 12;
 const MOST_ROWS = 60;
 const WHAT = { reading: "Readings", range: "Range in each cycle", peak: "Peaks", mean: "Means" };
 
-function againstLoad(model: Model, { channel, unit, of, loadUnit, measured, predicted }: Compared): Figure {
-  const curve = (series: Thinned) => series.points().map(([, value, load]) => [value, load] as const);
-  const points = curve(measured);
-  const highest = Math.max(...points.map(([, load]) => load));
-  const sharesAxis = model.chart.y.label.split(/[\s,()]+/).includes(loadUnit);
+/** The load takes the axis that it has in the model's own chart, and the stages along it. */
+function againstLoad(
+  { chart, load }: Model,
+  { channel, unit, of, loadUnit, measured, predicted }: Compared,
+): Figure {
+  const loadAxis = (["y", "x"] as const).find((axis) =>
+    chart[axis].label.split(/[\s,()]+/).includes(loadUnit),
+  );
+  const turned = <Item>(reading: Item, applied: Item): [Item, Item] =>
+    loadAxis === "x" ? [applied, reading] : [reading, applied];
+  const curve = (series: Thinned) =>
+    series
+      .points()
+      .sort((a, b) => a[2] - b[2])
+      .map(([, value, applied]) => turned(value, applied));
+  const loads = measured.points().map(([, , applied]) => applied);
+  const [lowest, highest] = [Math.min(...loads), Math.max(...loads)];
+  const [x, y] = turned(withUnit(channel, unit), withUnit(load.label, loadUnit));
   return {
     half: true,
     chart: {
-      title: `${WHAT[of]} of ${channel} against the load`,
-      x: { label: withUnit(channel, unit) },
-      y: { label: withUnit(model.load.label, loadUnit) },
+      title: `${WHAT[of]} of ${channel} against ${load.label}`,
+      x: { label: x },
+      y: { label: y },
       series: [
-        { name: "Measured", style: "points", points },
-        { name: "Predicted", points: curve(predicted).sort((a, b) => a[1] - b[1]) },
+        { name: "Measured", style: "points", points: curve(measured) },
+        { name: "Predicted", points: curve(predicted) },
       ],
-      bands: model.chart.bands
-        ?.filter(({ axis, from }) => sharesAxis && axis === "y" && from < highest)
-        .map((band) => ({ ...band, to: band.to ?? 2 * highest })),
+      bands: chart.bands
+        ?.filter(({ axis, from }) => axis === loadAxis && from < highest)
+        .map((band) => ({ ...band, from: Math.max(lowest, band.from), to: band.to ?? 2 * highest })),
     },
   };
 }
@@ -64,11 +77,11 @@ export function predictionSection(test: ReportedTest): Section | Absent {
     !model.load.isAmbient && (of === "reading" || of === "peak");
   const stages: Table = {
     title: "When each stage was first reached",
-    header: ["Stage", "At", "Cycles done", "Why"],
+    header: ["Stage", "At", ...(summary.cycles > 0 ? ["Cycles done"] : []), "Why"],
     rows: course.stages.map(({ stage, name, timeUs, cycle, reason }) => [
       `${stage}, ${name}`,
       momentOf(test, timeUs),
-      formatCount(cycle),
+      ...(summary.cycles > 0 ? [formatCount(cycle)] : []),
       reason,
     ]),
   };

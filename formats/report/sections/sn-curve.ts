@@ -7,7 +7,7 @@ import { formatCount } from "../../../core/format.ts";
 import type { Specimen } from "../../../core/series.ts";
 import { conversion } from "../../../core/units.ts";
 import type { Absent, Section } from "../document.ts";
-import { kindOf, plural, type ReportedTest, withUnit } from "../reported-test.ts";
+import { kindOf, lifeOf, plural, type ReportedTest, withUnit } from "../reported-test.ts";
 
 /** Measured loads that are closer than this were meant as one level, and give no slope. */
 const DISTINCT_LEVELS = 1.03;
@@ -29,7 +29,7 @@ function specimensOf(tests: ReportedTest[]): { label: string; specimens: Specime
     const { level, stressRatio } = lastLoadOf(historyOf(test.course.cycles.book));
     const own = test.signals.load?.channel.unit ?? "";
     const measured = level * (own === unit ? 1 : (conversion(own, unit)?.scale ?? Number.NaN));
-    const { failed, cycles } = test.summary;
+    const [{ failed }, cycles] = [test.summary, lifeOf(test)];
     const stated = areStated ? test.rig.fatigue?.level : undefined;
     return {
       name: titleOf(test),

@@ -6,10 +6,12 @@ import { type Channel, channelShape, isUnscaled } from "../../../core/rig/channe
 import { flatKeys } from "../../../core/rig/flat-keys.ts";
 import { sensorSchema } from "../../../core/rig/sensor.ts";
 import type { Section } from "../document.ts";
-import { nameOf, type ReportedTest } from "../reported-test.ts";
+import { nameOf, quantityInWords, type ReportedTest } from "../reported-test.ts";
 
 const inWords = (key: string): string =>
-  key.replace(/(?<=[a-z])([A-Z])(?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`);
+  key
+    .replace(/(\d+)\./g, (_, index) => `no. ${Number(index) + 1} `)
+    .replace(/(?<=[a-z])([A-Z])(?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`);
 
 /** Part of a rig in words, with the units that its schema reads numbers in. */
 const settings = (part: unknown, schema?: unknown, ...path: string[]): string =>
@@ -71,7 +73,7 @@ export function specimenSection(test: ReportedTest): Section {
           : `${channel.device}, input ${channel.input}`;
     const measures = sensor
       ? `${sensor.measures}${place}`
-      : `${channel.quantity === "other" ? "–" : channel.quantity}${role}`;
+      : `${channel.quantity === "other" ? "–" : quantityInWords(test, signal)}${role}`;
     return [nameOf(test, signal), measures, channel.unit, from, calibrationOf(test, channel)];
   });
   return {

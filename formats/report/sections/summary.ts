@@ -2,7 +2,7 @@ import { figure, headlines } from "../../../core/findings/words.ts";
 import { formatCount, formatDuration } from "../../../core/format.ts";
 import type { Passage, Tiles } from "../document.ts";
 import type { Signal } from "../gather/signals.ts";
-import { kindOf, momentOf, nameOf, periodOf, type ReportedTest } from "../reported-test.ts";
+import { kindOf, lifeOf, momentOf, nameOf, periodOf, type ReportedTest } from "../reported-test.ts";
 import { alertCount } from "./alerts.ts";
 import { hasForecast } from "./forecast.ts";
 import { percent, watchedShare } from "./history.ts";
@@ -53,8 +53,10 @@ function tilesOf(test: ReportedTest): Tile[] {
   }
   const cycles = {
     label: "Cycles",
-    value: formatCount(summary.cycles),
-    detail: summary.failed ? "to failure" : "no failure found",
+    value: formatCount(lifeOf(test)),
+    detail: summary.failed
+      ? `to failure${lifeOf(test) < summary.cycles ? `, of ${formatCount(summary.cycles)} run` : ""}`
+      : "no failure found",
   };
   return [
     ...(summary.cycles > 0 ? [cycles] : []),

@@ -49,14 +49,20 @@ function fileTargets(folder: string): Target[] {
     {
       name: "import text",
       valid: textFiles,
-      known: buffers([`a,b\n1,2\n3,${"1".repeat(200_000)}x\n`]),
+      known: buffers([
+        `a,b\n1,2\n3,${"1".repeat(200_000)}x\n`,
+        `time (s),a\n${"0,1\n1,1\n7e9,1\n".repeat(5)}`,
+      ]),
       runs: 200,
       read,
     },
     {
       name: "import TDMS",
       valid: tdmsFiles,
-      known: [tdmsSegment({ [`a${"/".repeat(200_000)} b`]: [1] })],
+      known: [
+        tdmsSegment({ [`a${"/".repeat(200_000)} b`]: [1] }),
+        tdmsSegment({ a: [1, 2] }, { wf_increment: 1, wf_start_time: 0.5 }),
+      ],
       runs: 150,
       read,
     },
@@ -124,6 +130,7 @@ function rigTarget(): Target {
     .map((name) => readFileSync(join("examples", name), "utf8"));
   return {
     name: "rig file",
+    known: buffers([`${"- ".repeat(20_000)}a\nb: 1`]),
     valid: buffers(valid.map((text) => text.replace(/ *#.*/g, ""))),
     runs: 120,
     read: (input) => rigOf(String(input)),
