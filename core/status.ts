@@ -37,7 +37,7 @@ export interface OutputStatus {
   /** Since when, and why, it has not been reached. */
   fault?: { sinceUs: number; cause: string };
   bytesSent: number;
-  /** Payload at the pace of this run, once something has been sent. */
+  /** Payload at the pace of this run, once something has been sent. Notices have no pace. */
   bytesPerMonth?: number;
 }
 

@@ -2,7 +2,7 @@
 # `creak demo roof` simulates it. See docs/monitoring.md.
 version: 1
 rig: roof
-description: Sports hall, glulam beam 200 × 900 mm on a span of 15 m
+description: Sports hall, glulam beam 240 × 900 mm on a span of 15 m
 
 devices:
   - { id: daq, driver: text, port: /dev/ttyUSB0, baud: 115200 }
@@ -12,7 +12,7 @@ channels:
 
 specimen:
   model: timber-beam
-  width: 200
+  width: 240
   height: 900
   span: 15 m
   loading: uniform
@@ -31,5 +31,5 @@ alerts:
     alarmAbove: 1
     deadband: 0.05
     advice: Have the roof cleared. At an alarm, close the hall first.
-  # A plain limit is tested in the gateway, so it holds even if analytics does not. This is span / 300.
-  - { id: sag, channel: mid, above: 50, deadband: 2, level: alarm }
+  # A plain limit is tested in the gateway, so it holds even if analytics does not. This is span / 500.
+  - { id: sag, channel: mid, above: 30, deadband: 2, level: alarm }

@@ -128,7 +128,7 @@ export class Forwarder {
       const bytes = await this.sink.send(entries, { test: journal.test, backlog });
       this.owed = without(this.owed, range);
       // Entries that came to no bytes say nothing about the peer.
-      if (bytes > 0) this.#delivered(bytes);
+      if (bytes > 0 && this.sink.only !== "notice") this.#delivered(bytes);
     } catch (error) {
       this.#failed(error);
     }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readRecording } from "./support/audit.ts";
 import { creak, creakJson, eventually, scratch, startCreak } from "./support/cli.ts";
-import { freePort, influxdb, mosquitto, pty, rigFile, startRig, subscriber } from "./support/peers.ts";
+import { deadBroker, influxdb, mosquitto, pty, rigFile, startRig, subscriber } from "./support/peers.ts";
 import { hookReceiver, mailReceiver } from "./support/receivers.ts";
 
 const rigOn = (port, more, device = {}) => ({
@@ -143,7 +143,7 @@ test("with the broker down a limit stops the rig, and then a silent device is to
     alerts: [{ ...sag, alarmAbove: 20, trip: "stop" }],
     trips: [{ id: "stop", device: "daq", output: "STOP\n", reset: "GO\n" }],
     outputs: {
-      mqtt: { url: `mqtt://127.0.0.1:${await freePort()}` },
+      ...(await deadBroker()),
       webhook: { url: hooks.url, categories: "system" },
     },
   };

@@ -8,7 +8,7 @@ import { AvrBoard } from "./support/avr/board.ts";
 import { bootloader } from "./support/avr/bootloader.ts";
 import { hx711 } from "./support/avr/chips.ts";
 import { creak, creakJson, eventually, scratch, startCreak } from "./support/cli.ts";
-import { pty, rigFile, startRig } from "./support/peers.ts";
+import { deadBroker, pty, rigFile, startRig } from "./support/peers.ts";
 
 const rigOn = (port: string, gain = 128) => ({
   devices: [
@@ -68,7 +68,7 @@ test("a bare gauge and a load cell, from the rig file through the real hex to th
   const running = () => board.pin(7).drivenHigh;
 
   // The gain in the rig file has changed since the build, so the gateway has to set it.
-  const rig = await startRig(rigFile(rigOn(port.path, 64)));
+  const rig = await startRig(rigFile({ ...rigOn(port.path, 64), outputs: await deadBroker() }));
   power(board, port);
   const { channels, devices } = await rig.until(({ channels }) =>
     channels.every(({ value }) => value !== null),

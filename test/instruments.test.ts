@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { FLAG } from "../core/block.ts";
 import { Recording } from "../core/recording/recording.ts";
 import { creak, eventually, scratch, start } from "./support/cli.ts";
-import { mosquitto, pty, rigFile, startRig, subscriber } from "./support/peers.ts";
+import { deadBroker, mosquitto, pty, rigFile, startRig, subscriber } from "./support/peers.ts";
 
 const channel = (id: string, device: string, input: number | string, unit = "kN", quantity = "force") => ({
   id,
@@ -55,6 +55,7 @@ test("two pymodbus units share a bus, in every word order, and an alert writes a
       ],
       alerts: [{ id: "over", channel: "ABCD", above: 1000, trip: "stop" }],
       trips: [{ id: "stop", device: "io", output: 3 }],
+      outputs: await deadBroker(),
     }),
   );
   const { channels, devices } = await rig.until(({ devices }) => devices.every(({ scans }) => scans > 2));

@@ -113,6 +113,8 @@ function steadyResiduals(
     const leap = raw[i] - before;
     hasToday = Math.abs(leap) <= reach || (raw[i + 1] - before) / leap > 0.5;
     if (hasToday) residuals.push(raw[i]);
+    // Filling the hole keeps the medians over the same days as if the reading had been good.
+    else if (Math.abs(raw[i + 1] - before) <= reach) residuals.push((before + raw[i + 1]) / 2);
   }
   return { residuals, hasToday };
 }

@@ -18,6 +18,9 @@ export async function freePort() {
   return port;
 }
 
+/** A rig's `outputs` with a broker that is down, which a trip must not need. */
+export const deadBroker = async () => ({ mqtt: { url: `mqtt://127.0.0.1:${await freePort()}` } });
+
 /** A server that can be killed and started again on the same port and files. */
 async function restartable(command, args, ready) {
   const server = {
