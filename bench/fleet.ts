@@ -30,7 +30,7 @@ const blocksByKind = Array.from({ length: 10 }, (_, kind) => {
         ]),
       ),
     ),
-    [8],
+    [10],
   );
 });
 

@@ -1,7 +1,8 @@
 import { alertOn, type Board, type BoardEvent, stateOf, updateBoard } from "../core/alerts/board.ts";
 import type { Condition } from "../core/alerts/condition.ts";
 import { idleLimit, limitKind, limitWatcher } from "../core/alerts/limit.ts";
-import type { Block } from "../core/block.ts";
+import { type Block, FLAG, type RawBlock } from "../core/block.ts";
+import { type Calibration, calibrate } from "../core/calibration/calibration.ts";
 import type { RigEvent } from "../core/events.ts";
 import type { Trip } from "../core/rig/device.ts";
 import type { RecordedRig, Rig } from "../core/rig/schema.ts";
@@ -33,7 +34,7 @@ export class Alarms {
   readonly #rig: Rig;
   readonly #state: Pick<Checkpoint, "alerts" | "tripped">;
   readonly #outlet: AlarmsOutlet;
-  readonly #limits: ((block: Block) => void)[];
+  readonly #limits: ((block: Block, railed: Block) => void)[];
 
   /** `state` is changed in place. */
   constructor(rig: Rig, state: Pick<Checkpoint, "alerts" | "tripped">, outlet: AlarmsOutlet) {
@@ -51,7 +52,8 @@ export class Alarms {
         limit.gates.first.active = this.isActive(rule.id);
         limit.gates.alarm.active =
           this.isActive(rule.id) && hasAlarmBound(rule) && alertOn(state.alerts, rule.id)?.level === "alarm";
-        return ({ channels, timeUs }) => {
+        return (block, railed) => {
+          const { channels, timeUs } = rule.trip ? railed : block;
           const column = channels[settings.channel];
           if (column) watch(limit, column.values, timeUs, (condition, atUs) => this.report(condition, atUs));
         };
@@ -70,8 +72,15 @@ export class Alarms {
     return alertOn(this.board, id)?.active ?? false;
   }
 
-  watch(block: Block): void {
-    for (const test of this.#limits) test(block);
+  watch(read: RawBlock, calibration: Calibration): void {
+    const block = calibrate(calibration, read);
+    // An overload can go straight to the end of the converter, and must still stop the rig.
+    const columns = read.columns.map(({ values, flags }) => ({
+      values,
+      flags: flags?.map((flag) => flag & ~FLAG.saturated),
+    }));
+    const railed = columns.some(({ flags }) => flags) ? calibrate(calibration, { ...read, columns }) : block;
+    for (const test of this.#limits) test(block, railed);
   }
 
   /** Takes how a condition stands. Only a change is logged, so it can be told again and again. */

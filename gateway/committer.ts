@@ -1,5 +1,5 @@
 /** Bounds what a crash can lose, and how long a scan takes to reach the outputs. */
-const COMMIT_MS = 80;
+const COMMIT_MS = 100;
 const RETRY_MS = 1000;
 
 export interface CommitterOptions {
@@ -16,13 +16,18 @@ export class Committer {
   #running: Promise<void> = Promise.resolve();
   #queued?: Promise<void>;
   #retryAtMs = 0;
+  #lastMs = 0;
 
   constructor(options: CommitterOptions) {
     this.#options = options;
   }
 
   soon(): void {
-    this.#timer ??= setTimeout(() => void this.now(), COMMIT_MS);
+    if (this.#timer) return;
+    this.#timer = setTimeout(
+      () => void this.now(),
+      Math.max(0, this.#lastMs + COMMIT_MS - performance.now()),
+    );
   }
 
   /** Settles once all that came before the call has been committed, or has failed to be. */
@@ -39,6 +44,7 @@ export class Committer {
   async #run(): Promise<void> {
     clearTimeout(this.#timer);
     this.#timer = undefined;
+    this.#lastMs = performance.now();
     if (performance.now() < this.#retryAtMs) this.#options.skip();
     else if (!(await this.#options.commit())) this.#retryAtMs = performance.now() + RETRY_MS;
   }

@@ -3,7 +3,6 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Analysis } from "../core/analysis.ts";
 import type { RawBlock } from "../core/block.ts";
-import { calibrate } from "../core/calibration/calibration.ts";
 import type { Command } from "../core/commands.ts";
 import type { RigEvent } from "../core/events.ts";
 import type { Summary } from "../core/findings.ts";
@@ -217,7 +216,7 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
 
   #takeScans(read: RawBlock): void {
     this.journal.addScans(read);
-    if (this.alarms.hasLimits) this.alarms.watch(calibrate(this.journal.calibration, read));
+    if (this.alarms.hasLimits) this.alarms.watch(read, this.journal.calibration);
     this.#recent.add(read);
     this.#committer.soon();
   }

@@ -163,3 +163,16 @@ test("the demo runs to its failure with nothing installed, and is labelled simul
   expect(creakJson("analyze", data)).toMatchObject({ simulated: true, failed: true, stage: { stage: 4 } });
   expect(creak("export", data).stdout).toMatch(/^time,force \[simulated\] \(kN\)/);
 });
+
+test("an overload that goes straight to saturation still trips", async () => {
+  const port = await pty();
+  const channels = [channel("mid", "daq", { quality: { saturated: [0, 1023] } })];
+  const alerts = [{ id: "far", channel: "mid", above: 900, trip: "stop" }];
+  await startRig(
+    rigFile(
+      oneDevice(port.path, { channels, alerts, trips: [{ id: "stop", device: "daq", output: "STOP\n" }] }),
+    ),
+  );
+  await port.write("500\n1023\n");
+  await eventually(() => expect(port.received()).toContain("STOP"));
+});

@@ -13,18 +13,14 @@ export interface Rainflow {
 export const startRainflow = (): Rainflow => ({ stack: [], extreme: NaN, direction: 0 });
 
 function takeTurn(stack: number[], turn: number, count: CountRange): void {
-  while (stack.length >= 2) {
-    const newer = stack[stack.length - 1];
-    const older = stack[stack.length - 2];
+  for (let top = stack.length - 1; top >= 1; top -= 2) {
+    const newer = stack[top];
+    const older = stack[top - 1];
     if (Math.abs(turn - newer) < Math.abs(newer - older)) break;
-    if (stack.length === 2) {
-      count(older, newer, 0.5);
-      stack.shift();
-    } else {
-      count(older, newer, 1);
-      stack.pop();
-      stack.pop();
-    }
+    count(older, newer, top === 1 ? 0.5 : 1);
+    stack.pop();
+    if (top === 1) stack[0] = newer;
+    else stack.pop();
   }
   stack.push(turn);
 }

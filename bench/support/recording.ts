@@ -7,7 +7,7 @@ import { rawBlock } from "../../test/support/recordings.ts";
 import { cyclingRows, textRig } from "./rigs.ts";
 
 /** A simulated fatigue test at 1 kHz, in blocks of the size that a gateway commits at that rate. */
-export function longRecording({ channels, scans, scansACycle = 100, blockScans = 80, more }) {
+export function longRecording({ channels, scans, scansACycle = 100, blockScans = 100, more }) {
   const path = join(scratch(), "bench-0001.creak");
   const rig = recordedRig(rigOf({ version: 1, rig: "bench", ...textRig("COM3", channels, more) }));
   const header = { test: "bench", index: 1, firstEntry: 1, createdUs: START_US, creak: "0" };

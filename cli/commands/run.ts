@@ -36,6 +36,8 @@ const rigCommand =
       .argument("<rig>", "the rig file")
       .action(async (file: string, flags: RunOptions) => {
         const signal = interruption();
+        // V8 would let its nursery grow to 32 MiB, a quarter of what a gateway may take on a small computer.
+        (await import("node:v8")).setFlagsFromString("--semi-space-growth-factor=1");
         const [{ loadRig }, { runRig }] = await Promise.all([
           import("../../app/rig-file.ts"),
           import("../../app/run.ts"),
