@@ -22,7 +22,9 @@ export const analyze: Register = (program) =>
       const findings: Finding[] | undefined = flags.findings ? [] : undefined;
       const found = await app.analyze(source.entries(), { onFinding: (finding) => findings?.push(finding) });
       const changes = await (await import("../../app/changes.ts")).changesOf(source);
-      print({ ...found, notes: source.notes, findings, changes }, flags.json, () =>
+      // What a recording lacks changes the figures, so a program must hear of it too.
+      const notes = source.recording && source.notes.length > 0 ? source.notes : undefined;
+      print({ ...found, notes, findings, changes }, flags.json, () =>
         summaryInWords(found, source.timeKind, changes),
       );
     });
