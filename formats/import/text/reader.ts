@@ -115,7 +115,7 @@ async function* read(path: string, context: ReadContext): AsyncGenerator<Batch> 
       if (
         looksCut(
           text,
-          before.filter((line) => /\d\W*\p{L}{0,4}\W*$/u.test(line)),
+          before.filter((line) => /\d\W*\p{L}{0,4}\W*$/u.test(line.slice(-60))),
         )
       )
         lines.torn(plain.line);

@@ -10,7 +10,7 @@ import { nameOf, quantityInWords, type ReportedTest } from "../reported-test.ts"
 
 const inWords = (key: string): string =>
   key
-    .replace(/(\d+)\./g, (_, index) => `no. ${Number(index) + 1} `)
+    .replace(/\b(\d+)\./g, (_, index) => `no. ${Number(index) + 1} `)
     .replace(/(?<=[a-z])([A-Z])(?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`);
 
 /** Part of a rig in words, with the units that its schema reads numbers in. */

@@ -52,6 +52,7 @@ function fileTargets(folder: string): Target[] {
       known: buffers([
         `a,b\n1,2\n3,${"1".repeat(200_000)}x\n`,
         `time (s),a\n${"0,1\n1,1\n7e9,1\n".repeat(5)}`,
+        `booting\n12:00:00.250 -> load:5 mid:1.25\n12:00:01.250 -${";".repeat(100_000)}> load:7.473 mid:1.8702\n12:0`,
       ]),
       runs: 200,
       read,
