@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { codeOf, InputError, messageOf } from "../core/errors.ts";
+import { missingBuild } from "../core/native.ts";
 import { VERSION } from "../core/version.ts";
 import { commandGroups } from "./commands/groups.ts";
 
@@ -27,7 +28,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
   } else {
-    console.error(process.env.CREAK_DEBUG ? error : messageOf(error));
+    console.error(process.env.CREAK_DEBUG ? error : (missingBuild(error) ?? messageOf(error)));
     process.exitCode = error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILED;
   }
 }

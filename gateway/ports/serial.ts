@@ -1,5 +1,6 @@
 import { readSync } from "node:fs";
 import { codeOf, messageOf } from "../../core/errors.ts";
+import { missingBuild } from "../../core/native.ts";
 import { systemPath } from "./list.ts";
 import type { OpenPort, PortListener } from "./port.ts";
 
@@ -63,7 +64,9 @@ async function readInTurn(binding: Binding, listener: PortListener): Promise<voi
 }
 
 export const openSerial: OpenPort = async ({ port = "" }, { baud, framing, dtr, rts }, listener) => {
-  const { SerialPort } = await import("serialport");
+  const { SerialPort } = await import("serialport").catch((error: unknown) => {
+    throw new Error(missingBuild(error) ?? messageOf(error));
+  });
   const path = await systemPath(port);
   const binding = await SerialPort.binding
     .open({

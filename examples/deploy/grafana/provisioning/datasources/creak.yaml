@@ -5,7 +5,7 @@ datasources:
     uid: creak
     type: influxdb
     access: proxy
-    url: http://127.0.0.1:8086
+    url: $CREAK_INFLUX_URL # from Grafana's environment, such as http://127.0.0.1:8086
     jsonData:
       dbName: creak
       httpMode: POST
