@@ -10,8 +10,9 @@ import { explainIssue, mistakesOf } from "../core/rig/messages.ts";
 import { checkChannel } from "../core/rig/references.ts";
 import type { RecordedRig } from "../core/rig/schema.ts";
 import { envelopePlot } from "../formats/plot/envelope.ts";
-import { analyze } from "./analyze.ts";
-import { type Source, type SourceOptions, withSource } from "./source.ts";
+import { analyze } from "./results/analyze.ts";
+import { withSource } from "./sources/open.ts";
+import type { Source, SourceOptions } from "./sources/source.ts";
 
 const STANDARDS = ["envelope", "wall", "bending", "slip"] as const;
 

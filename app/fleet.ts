@@ -8,8 +8,8 @@ import { dashboardSchema } from "../core/rig/dashboard.ts";
 import { HttpError, readJson, validated } from "../dashboard/server/http.ts";
 import { type Call, type Dashboard, startDashboard } from "../dashboard/server/server.ts";
 import { FleetLink } from "../link/mqtt/fleet-link.ts";
-import { type BrokerFlags, brokerOf } from "./analytics.ts";
-import { dashboardAccess } from "./dashboard-access.ts";
+import { type BrokerFlags, brokerOf } from "./live/analytics.ts";
+import { dashboardAccess } from "./live/dashboard-access.ts";
 
 const CONFIRM_MS = 10_000;
 const LOOK_EVERY_MS = 50;

@@ -6,16 +6,16 @@ import type { Finding } from "../core/findings.ts";
 import type { Log } from "../core/log.ts";
 import type { Rig } from "../core/rig/schema.ts";
 import type { Status } from "../core/status.ts";
-import { type Analysed, analyze } from "./analyze.ts";
-import { type Extensions, kindsWith, withModelsExpanded } from "./extensions.ts";
+import { type Extensions, kindsWith, withModelsExpanded } from "./library/extensions.ts";
+import { type Analysed, analyze } from "./results/analyze.ts";
 import { loadRig as readRig } from "./rig-file.ts";
 
 export { z } from "zod";
 export { InputError } from "../core/errors.ts";
 export type { Summary } from "../core/findings.ts";
 export { defineDriver } from "../device/driver.ts";
-export { type Analyzer, createAnalyzer } from "./analyzer.ts";
-export { defineModel } from "./extensions.ts";
+export { type Analyzer, createAnalyzer } from "./library/analyzer.ts";
+export { defineModel } from "./library/extensions.ts";
 export type { Finding, Rig, Status };
 
 /** Reads and checks a rig file, which may name the drivers and models given. */
@@ -57,7 +57,7 @@ export async function analyzeFile(
   path: string,
   { rig, log, onFinding }: { rig?: string; log?: Log; onFinding?(finding: Finding): void } = {},
 ): Promise<Analysed> {
-  const { withSource } = await import("./source.ts");
+  const { withSource } = await import("./sources/open.ts");
   return withSource(path, { rig, log }, (source) =>
     analyze(source.entries(), { onFinding: (finding) => onFinding?.(finding) }),
   );

@@ -12,7 +12,9 @@ import { suggest } from "../core/rig/messages.ts";
 import { batchesOf } from "../formats/import/entries.ts";
 import { findColumn, numericColumns, rolesOf } from "../formats/import/roles.ts";
 import { chooseTable, survey } from "../formats/import/survey.ts";
-import { readContext, type SourceOptions, withSource } from "./source.ts";
+import { readContext } from "./sources/file-source.ts";
+import { withSource } from "./sources/open.ts";
+import type { SourceOptions } from "./sources/source.ts";
 
 export interface RainflowOptions extends SourceOptions {
   /** A file's column or a rig's channel. By default, the load. */

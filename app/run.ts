@@ -12,11 +12,11 @@ import { rigRoutes } from "../dashboard/server/routes.ts";
 import { startDashboard } from "../dashboard/server/server.ts";
 import type { DashboardSource } from "../dashboard/server/source.ts";
 import type { Gateway } from "../gateway/gateway.ts";
-import { dashboardAccess } from "./dashboard-access.ts";
 import { builtInKinds } from "./kinds.ts";
-import { carryOver, shelfOf, shelveFiles } from "./next-test.ts";
-import { reportRoutes } from "./report-routes.ts";
-import { leaveAddress } from "./running-gateway.ts";
+import { dashboardAccess } from "./live/dashboard-access.ts";
+import { carryOver, shelfOf, shelveFiles } from "./live/next-test.ts";
+import { leaveAddress } from "./live/running-gateway.ts";
+import { reportRoutes } from "./results/report-routes.ts";
 import { RunningTest, type TestOptions } from "./running-test.ts";
 
 export interface RunOptions extends TestOptions {

@@ -11,8 +11,8 @@ import { openPort } from "../gateway/ports/open.ts";
 import type { OpenPort } from "../gateway/ports/port.ts";
 import { type Broker, MQTT_PORT } from "../link/mqtt/broker.ts";
 import { type AllKinds, builtInKinds } from "./kinds.ts";
-import { LocalAnalytics } from "./local-analytics.ts";
-import { connectOutputs } from "./outputs.ts";
+import { LocalAnalytics } from "./live/local-analytics.ts";
+import { connectOutputs } from "./live/outputs.ts";
 
 export interface TestOptions {
   /** The recording's folder. */

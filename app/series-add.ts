@@ -6,8 +6,9 @@ import { segmentPaths } from "../core/recording/recording.ts";
 import type { Specimen } from "../core/series.ts";
 import { readSeries, seriesFolder } from "../formats/series/read.ts";
 import { addSpecimen } from "../formats/series/write.ts";
-import { analyze } from "./analyze.ts";
-import { type SourceOptions, withSource } from "./source.ts";
+import { analyze } from "./results/analyze.ts";
+import { withSource } from "./sources/open.ts";
+import type { SourceOptions } from "./sources/source.ts";
 
 export type AddOptions = SourceOptions &
   Partial<Pick<Specimen, "name" | "level" | "stressRatio" | "outcome">>;

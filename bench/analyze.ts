@@ -2,8 +2,8 @@
 import { strict as assert } from "node:assert";
 import { readFileSync, statSync } from "node:fs";
 import { parse } from "yaml";
-import { analyze } from "../app/analyze.ts";
-import { withSource } from "../app/source.ts";
+import { analyze } from "../app/results/analyze.ts";
+import { withSource } from "../app/sources/open.ts";
 import { startCreak } from "../test/support/cli.ts";
 import { alone, millions, peakMibOf, secondsOf, verdict } from "./support/measure.ts";
 import { longRecording } from "./support/recording.ts";

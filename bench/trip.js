@@ -10,7 +10,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { quantile } from "../dist/analytics/statistics/descriptive.js";
-import { runningGateway } from "../dist/app/running-gateway.js";
+import { runningGateway } from "../dist/app/live/running-gateway.js";
 
 const TRIPS = Number(process.argv[2] ?? 300);
 const [CHANNELS, RATE_HZ, TARGET_MS, PATIENCE_MS] = [8, 1000, 20, 30_000];

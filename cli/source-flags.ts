@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { SourceOptions } from "../app/source.ts";
+import type { SourceOptions } from "../app/sources/source.ts";
 import { numberFrom, wholeNumberFrom } from "./arguments.ts";
 import { log } from "./output.ts";
 

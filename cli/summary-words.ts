@@ -1,4 +1,4 @@
-import type { Analysed } from "../app/analyze.ts";
+import type { Analysed } from "../app/results/analyze.ts";
 import { type Changes, changeTables } from "../core/findings/changes.ts";
 import { headlines, modelTables, type WordTable } from "../core/findings/words.ts";
 import { formatCount, formatMoment, type TimeKind } from "../core/format.ts";

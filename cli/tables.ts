@@ -1,4 +1,4 @@
-import type { Prediction } from "../app/predict.ts";
+import type { Prediction } from "../app/results/predict.ts";
 import { formatNumber } from "../core/format.ts";
 import { table } from "./output.ts";
 

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { describe, expect, test } from "vitest";
-import { inspect } from "../app/inspect.ts";
+import { inspect } from "../app/results/inspect.ts";
 import { compileExpression } from "../core/calibration/expression.ts";
 import { decodeBlock, encodeBlock } from "../core/recording/block-codec.ts";
 import { parseUnit } from "../core/units.ts";

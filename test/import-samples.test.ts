@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { inspect } from "../app/inspect.ts";
+import { inspect } from "../app/results/inspect.ts";
 import { hasSharedData, sharedData } from "./support/shared-data.ts";
 
 const expected = hasSharedData ? JSON.parse(readFileSync(sharedData("exports/expected.json"), "utf8")) : [];

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { BEAM } from "../analytics/models/validation/specimens.ts";
-import { predict } from "../app/predict.ts";
+import { predict } from "../app/results/predict.ts";
 import { creak, creakJson, scratch } from "./support/cli.ts";
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));

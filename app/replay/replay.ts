@@ -10,7 +10,7 @@ import type { RecordedRig } from "../../core/rig/schema.ts";
 import type { Status } from "../../core/status.ts";
 import type { Control, Landmark, Playback } from "../../dashboard/server/playback.ts";
 import { type DashboardSource, spanOfTest } from "../../dashboard/server/source.ts";
-import type { Source } from "../source.ts";
+import type { Source } from "../sources/source.ts";
 import type { Played, Playhead } from "./playhead.ts";
 import { playTo, Survey } from "./survey.ts";
 

@@ -8,7 +8,7 @@ import { formatNumber } from "../../core/format.ts";
 import { Recording } from "../../core/recording/recording.ts";
 import type { Channel } from "../../core/rig/channel.ts";
 import { suggest } from "../../core/rig/messages.ts";
-import { runningGateway } from "../running-gateway.ts";
+import { runningGateway } from "../live/running-gateway.ts";
 
 export interface CalibrateOptions {
   data: string;

@@ -15,7 +15,7 @@ import { Devices } from "../../gateway/devices.ts";
 import { listPorts, swapWarning } from "../../gateway/ports/list.ts";
 import { openPort } from "../../gateway/ports/open.ts";
 import { RecentScans } from "../../gateway/recent.ts";
-import { runningGateway } from "../running-gateway.ts";
+import { runningGateway } from "../live/running-gateway.ts";
 
 export interface CheckReport {
   /** Whether the values come from a gateway that is running, with its zeros. */

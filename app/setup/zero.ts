@@ -6,7 +6,7 @@ import { measure } from "../../core/quantities.ts";
 import { Recording } from "../../core/recording/recording.ts";
 import type { Channel } from "../../core/rig/channel.ts";
 import { convert } from "../../core/units.ts";
-import { runningGateway } from "../running-gateway.ts";
+import { runningGateway } from "../live/running-gateway.ts";
 import { measuredChannel } from "./calibrate.ts";
 
 export interface ZeroOptions {

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { OperatorOptions } from "../../app/alerts.ts";
+import type { OperatorOptions } from "../../app/live/alerts.ts";
 import { formatNumber, formatTime } from "../../core/format.ts";
 import type { Status } from "../../core/status.ts";
 import { seconds, withDataFolder } from "../arguments.ts";
@@ -47,13 +47,13 @@ export const alerts: Register = (program) => {
   const parent = program
     .command("alerts")
     .description("List, acknowledge and shelve alerts, and test their routes");
-  const app = () => import("../../app/alerts.ts");
+  const app = () => import("../../app/live/alerts.ts");
 
   withDataFolder(parent.command("list", { isDefault: true }))
     .description("Show a running rig's alerts, open trips and outputs")
     .option("--json", "print JSON")
     .action(async ({ data, json }: { data: string; json?: boolean }) => {
-      const { alerts, trips, outputs } = await (await import("../../app/running-gateway.ts"))
+      const { alerts, trips, outputs } = await (await import("../../app/live/running-gateway.ts"))
         .runningGateway(data)
         .status();
       print({ alerts, trips, outputs }, json, standingInWords);

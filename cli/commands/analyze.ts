@@ -1,4 +1,4 @@
-import type { SourceOptions } from "../../app/source.ts";
+import type { SourceOptions } from "../../app/sources/source.ts";
 import type { Finding } from "../../core/findings.ts";
 import { print } from "../output.ts";
 import { sourceOptions, withSourceFlags } from "../source-flags.ts";
@@ -15,13 +15,13 @@ export const analyze: Register = (program) =>
       .option("--findings", "with --json, list every finding too"),
   ).action(async (file: string, flags: SourceOptions & { json?: boolean; findings?: boolean }) => {
     const [{ withSource }, app] = await Promise.all([
-      import("../../app/source.ts"),
-      import("../../app/analyze.ts"),
+      import("../../app/sources/open.ts"),
+      import("../../app/results/analyze.ts"),
     ]);
     await withSource(file, sourceOptions(flags), async (source) => {
       const findings: Finding[] | undefined = flags.findings ? [] : undefined;
       const found = await app.analyze(source.entries(), { onFinding: (finding) => findings?.push(finding) });
-      const changes = await (await import("../../app/changes.ts")).changesOf(source);
+      const changes = await (await import("../../app/results/changes.ts")).changesOf(source);
       // What a recording lacks changes the figures, so a program must hear of it too.
       const notes = source.recording && source.notes.length > 0 ? source.notes : undefined;
       print({ ...found, notes, findings, changes }, flags.json, () =>

@@ -97,7 +97,7 @@ export const reading: Register = (program) =>
     .description("Type in readings of a manual device, such as a dial gauge read by eye")
     .argument("<channel=value...>", "what the instrument shows", pairs(String, "dial=3.42"))
     .action(async (readings: [string, number][], { data }: { data: string }) => {
-      const { runningGateway } = await import("../../app/running-gateway.ts");
+      const { runningGateway } = await import("../../app/live/running-gateway.ts");
       const { timeUs } = await runningGateway(data).command({
         type: "reading",
         values: Object.fromEntries(readings),

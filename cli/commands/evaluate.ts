@@ -1,6 +1,6 @@
 import type { EvaluateOptions } from "../../app/evaluate.ts";
 import type { RainflowCount, RainflowOptions } from "../../app/rainflow.ts";
-import type { SourceOptions } from "../../app/source.ts";
+import type { SourceOptions } from "../../app/sources/source.ts";
 import type { CycleFinding } from "../../core/findings/cycles.ts";
 import { formatNumber } from "../../core/format.ts";
 import { numberFrom } from "../arguments.ts";
@@ -68,8 +68,8 @@ export const cycles: Register = (program) =>
     program.command("cycles").description("Print each load cycle's measures as CSV").argument("<file>", FILE),
   ).action(async (file: string, flags: SourceOptions) => {
     const [{ withSource }, { analyze }] = await Promise.all([
-      import("../../app/source.ts"),
-      import("../../app/analyze.ts"),
+      import("../../app/sources/open.ts"),
+      import("../../app/results/analyze.ts"),
     ]);
     const cell = (value: number | undefined): string => (value === undefined ? "" : formatNumber(value, 7));
     await withSource(file, sourceOptions(flags), (source) => {
@@ -111,6 +111,7 @@ export const evaluate: Register = (program) =>
   ).action(async (file: string, flags: EvaluateOptions & { json?: boolean; svg?: string }) => {
     const app = await import("../../app/evaluate.ts");
     const result = await app.evaluate(file, sourceOptions(flags));
-    if (flags.svg) (await import("../../app/plot.ts")).saveChart(flags.svg, app.envelopeChart(result));
+    if (flags.svg)
+      (await import("../../app/results/plot.ts")).saveChart(flags.svg, app.envelopeChart(result));
     print(result, flags.json, evaluationsInWords);
   });

@@ -1,7 +1,7 @@
 import { Option } from "commander";
-import type { Content } from "../../app/export.ts";
-import type { RangeOptions } from "../../app/range.ts";
-import type { SourceOptions } from "../../app/source.ts";
+import type { Content } from "../../app/results/export.ts";
+import type { RangeOptions } from "../../app/sources/range.ts";
+import type { SourceOptions } from "../../app/sources/source.ts";
 import { InputError } from "../../core/errors.ts";
 import { formatCount } from "../../core/format.ts";
 import { wholeNumberFrom } from "../arguments.ts";
@@ -39,8 +39,8 @@ export const exportData: Register = (program) =>
       .option("--to-cycle <number>", "the last cycle", wholeNumberFrom(1)),
   ).action(async (file: string, { out, what: content, ...flags }: Flags) => {
     const [{ withSource }, { spanOf }] = await Promise.all([
-      import("../../app/source.ts"),
-      import("../../app/range.ts"),
+      import("../../app/sources/open.ts"),
+      import("../../app/sources/range.ts"),
     ]);
     const guessed = /^https?:/.test(out)
       ? "influx"
@@ -51,14 +51,14 @@ export const exportData: Register = (program) =>
     await withSource(file, { ...sourceOptions(flags), whole: true }, async (source) => {
       const span = await spanOf(source, flags);
       if (format === "influx") {
-        const { backfill, influxAt } = await import("../../app/influx.ts");
+        const { backfill, influxAt } = await import("../../app/results/influx.ts");
         return log(
           `Wrote ${formatCount(await backfill(source, influxAt(out), span, log))} scans and their findings.`,
         );
       }
       const [{ exportTable }, { saveFile }] = await Promise.all([
-        import("../../app/export.ts"),
-        import("../../app/save-file.ts"),
+        import("../../app/results/export.ts"),
+        import("../../app/results/save-file.ts"),
       ]);
       await saveFile(out, [file], (write) => exportTable(source, { content, format, span }, write));
     });

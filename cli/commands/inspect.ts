@@ -1,5 +1,5 @@
-import type { InspectedTable, Inspection } from "../../app/inspect.ts";
-import type { SourceOptions } from "../../app/source.ts";
+import type { InspectedTable, Inspection } from "../../app/results/inspect.ts";
+import type { SourceOptions } from "../../app/sources/source.ts";
 import { formatCount, formatNumber, formatTime } from "../../core/format.ts";
 import { print, table } from "../output.ts";
 import { sourceOptions, withSourceFlags } from "../source-flags.ts";
@@ -33,6 +33,6 @@ export const inspect: Register = (program) =>
     .description("Say what a recording or another program's file holds")
     .argument("<file>", "a file, or a recording's folder")
     .action(async (file: string, flags: SourceOptions & { json?: boolean }) => {
-      const app = await import("../../app/inspect.ts");
+      const app = await import("../../app/results/inspect.ts");
       print(await app.inspect(file, sourceOptions(flags)), flags.json, inWords);
     });

@@ -17,9 +17,9 @@ export const predict: Register = (program) =>
           cause: "--json and the plot cannot both be printed",
           fix: "Give --svg a file",
         });
-      const app = await import("../../app/predict.ts");
+      const app = await import("../../app/results/predict.ts");
       const prediction = app.predict(rig);
-      if (typeof svg === "string") (await import("../../app/plot.ts")).savePlot(svg, prediction.svg);
+      if (typeof svg === "string") (await import("../../app/results/plot.ts")).savePlot(svg, prediction.svg);
       if (svg === true) console.log(prediction.svg);
       else
         print(prediction.values, json, () => `${prediction.heading}\n\n${tablesInWords(prediction.tables)}`);

@@ -1,4 +1,4 @@
-import type { SourceOptions } from "../../app/source.ts";
+import type { SourceOptions } from "../../app/sources/source.ts";
 import { log } from "../output.ts";
 import { sourceOptions, withSourceFlags } from "../source-flags.ts";
 import type { Register } from "./groups.ts";
@@ -11,7 +11,7 @@ export const report: Register = (program) =>
       .argument("<files...>", "recordings, their folders, or other programs' files")
       .option("--out <file>", 'where to write it, or "-" for standard output (default: NAME.report.html)'),
   ).action(async (files: string[], flags: SourceOptions & { out?: string }) => {
-    const path = await (await import("../../app/report.ts")).saveReport(
+    const path = await (await import("../../app/results/report.ts")).saveReport(
       files,
       sourceOptions(flags),
       flags.out,

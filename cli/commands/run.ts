@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
-import type { AnalyticsFlags } from "../../app/analytics.ts";
-import type { DemoOptions } from "../../app/demo.ts";
+import type { AnalyticsFlags } from "../../app/live/analytics.ts";
+import type { DemoOptions } from "../../app/live/demo.ts";
 import type { RunningRig, RunOptions } from "../../app/run.ts";
 import {
   portNumber,
@@ -74,7 +74,10 @@ export const analytics: Register = (program) =>
     .option("--silent-after <time>", 'how long a gateway may be silent (default: "60 s")', seconds)
     .action(async (file: string | undefined, flags: AnalyticsFlags) => {
       const signal = interruption();
-      const service = await (await import("../../app/analytics.ts")).runAnalytics(file, { ...flags, log });
+      const service = await (await import("../../app/live/analytics.ts")).runAnalytics(file, {
+        ...flags,
+        log,
+      });
       await aborted(signal);
       await service.stop();
     });
@@ -89,7 +92,7 @@ export const demo: Register = (program) =>
     .option("--exit", "stop when the simulated test ends")
     .action(async (name: string, flags: DemoOptions & { exit?: boolean }) => {
       const signal = interruption();
-      const running = await (await import("../../app/demo.ts")).runDemo(name, { ...flags, log });
+      const running = await (await import("../../app/live/demo.ts")).runDemo(name, { ...flags, log });
       console.log(`A simulated test of ${name}. Nothing here is measured. Ctrl-C stops it.`);
       greet(running, running.folder);
       await Promise.race([running.played, aborted(signal)]);

@@ -46,7 +46,7 @@ export const fit: Register = (program) =>
     .option("--svg <file>", "write a plot")
     .action(async (folder: string, { json, svg }: { json?: boolean; svg?: string }) => {
       const { fit: line, chart } = (await import("../../app/series.ts")).fitSeries(folder);
-      if (svg) (await import("../../app/plot.ts")).saveChart(svg, chart);
+      if (svg) (await import("../../app/results/plot.ts")).saveChart(svg, chart);
       print(line, json, fitInWords);
     });
 
@@ -104,7 +104,7 @@ export const backtest: Register = (program) =>
         const { backtest: result, chart } = (await import("../../app/series.ts")).backtestSeries(folder);
         print(result, json, backtestInWords);
         if (!svg) return;
-        (await import("../../app/plot.ts")).saveChart(svg, chart);
+        (await import("../../app/results/plot.ts")).saveChart(svg, chart);
         log(`The plot is in ${svg}`);
       },
     );

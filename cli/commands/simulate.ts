@@ -1,4 +1,4 @@
-import type { SimulateOptions } from "../../app/simulate.ts";
+import type { SimulateOptions } from "../../app/live/simulate.ts";
 import { formatCount } from "../../core/format.ts";
 import { portNumber, speed, wholeNumberFrom } from "../arguments.ts";
 import { log } from "../output.ts";
@@ -20,7 +20,7 @@ export const simulate: Register = (program) =>
     { rig: false },
   ).action(async (source: string, flags: SimulateOptions) => {
     const signal = interruption();
-    const app = await import("../../app/simulate.ts");
+    const app = await import("../../app/live/simulate.ts");
     const simulation = await app.simulate(source, {
       ...flags,
       ...sourceOptions(flags),

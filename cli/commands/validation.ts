@@ -7,6 +7,6 @@ export const validation: Register = (program) =>
     .description("Set each model beside the measurements and calculations of its source")
     .option("--json", "print JSON")
     .action(async ({ json }: { json?: boolean }) => {
-      const { validationPage, validationTopics } = await import("../../app/validation.ts");
+      const { validationPage, validationTopics } = await import("../../app/results/validation.ts");
       print(validationTopics(), json, validationPage);
     });

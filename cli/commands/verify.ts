@@ -1,4 +1,4 @@
-import type { Verified } from "../../app/verify.ts";
+import type { Verified } from "../../app/results/verify.ts";
 import { formatCount } from "../../core/format.ts";
 import { print } from "../output.ts";
 import type { Register } from "./groups.ts";
@@ -28,7 +28,7 @@ export const verify: Register = (program) =>
     .option("--salvage <out>", "copy every sound entry to a new file")
     .option("--json", "print JSON")
     .action(async (file: string, { salvage, json }: { salvage?: string; json?: boolean }) => {
-      const verified = (await import("../../app/verify.ts")).verify(file, salvage);
+      const verified = (await import("../../app/results/verify.ts")).verify(file, salvage);
       print(verified, json, inWords);
       if (!verified.sound) process.exitCode = 1;
     });

@@ -1,0 +1,50 @@
+import { Engine } from "../../analytics/engine/engine.ts";
+import type { Block } from "../../core/block.ts";
+import { InputError } from "../../core/errors.ts";
+import type { Finding, Summary } from "../../core/findings.ts";
+import { type Rig, recordedRig } from "../../core/rig/schema.ts";
+import { builtInKinds } from "../kinds.ts";
+
+const DEVICE = "stream";
+
+export interface Analyzer {
+  /** Takes scans: rising times in seconds, and for each channel as many values in its unit, NaN where bad. */
+  push(timeS: ArrayLike<number>, values: Record<string, ArrayLike<number>>): Finding[];
+  /** Says that the test is over, which closes its last cycle. */
+  end(): Finding[];
+  summary(): Summary;
+}
+
+/** The live engine, for values that come from the caller. How they are cut into pushes changes nothing. */
+export function createAnalyzer(given: Rig): Analyzer {
+  const channels = given.channels.map((channel) => ({ ...channel, device: DEVICE }));
+  const rig = { ...recordedRig(given), channels, devices: [{ id: DEVICE, driver: "text", delay: 0 }] };
+  const engine = new Engine({ ...builtInKinds, withLimits: true });
+  engine.push({ number: 0, event: { type: "rig", timeUs: 0, rig } });
+  let [firstScan, lastUs] = [0, Number.NEGATIVE_INFINITY];
+
+  function blockOf(timeS: ArrayLike<number>, values: Record<string, ArrayLike<number>>): Block {
+    const timeUs = Float64Array.from(timeS, (seconds) => Math.round(seconds * 1e6));
+    const late = timeUs.findIndex((time, i) => !(time > (i === 0 ? lastUs : timeUs[i - 1])));
+    if (late >= 0)
+      throw new InputError("bad-scans", { cause: `The time ${timeS[late]} s is not after the one before` });
+    const columns = channels.map(({ id }) => {
+      if (values[id]?.length === timeUs.length) return [id, { values: Float64Array.from(values[id]) }];
+      throw new InputError("bad-scans", {
+        cause: `The channel "${id}" needs ${timeUs.length} values, one for each time`,
+      });
+    });
+    return { device: DEVICE, firstScan, timeUs, timeSource: "device", channels: Object.fromEntries(columns) };
+  }
+
+  return {
+    push(timeS, values) {
+      const block = blockOf(timeS, values);
+      firstScan += timeS.length;
+      lastUs = block.timeUs.at(-1) ?? lastUs;
+      return engine.push({ number: 0, block });
+    },
+    end: () => engine.push({ number: 0, event: { type: "test-ended", timeUs: Math.max(lastUs, 0) } }),
+    summary: () => structuredClone(engine.summary()),
+  };
+}

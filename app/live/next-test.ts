@@ -1,0 +1,46 @@
+/** Ends one test's files and begins the next in the same folder. */
+import { mkdirSync, readdirSync, renameSync } from "node:fs";
+import { join } from "node:path";
+import type { RigEvent } from "../../core/events.ts";
+import { fileError } from "../../core/file-error.ts";
+import { formatCount, formatTime } from "../../core/format.ts";
+import type { Gateway } from "../../gateway/gateway.ts";
+
+const OF_A_TEST = /\.(creak(-wal|-shm|\.damaged-.*)?|spare|snapshot|chronicle)$/;
+
+/** The subfolder for the gateway's test, if that has been ended. */
+export function shelfOf({ store: { recording } }: Gateway): string | undefined {
+  const last = recording.eventEntries(["test-started", "test-ended"]).at(-1)?.event;
+  if (last?.type !== "test-ended") return undefined;
+  return `ended-${formatTime(last.timeUs).replaceAll(":", "")}-${recording.test.slice(0, 4)}`;
+}
+
+/** The oldest file goes first: after a crash half-way the test is still the folder's, and the next try ends the move. */
+export function shelveFiles(folder: string, shelf: string): void {
+  try {
+    mkdirSync(join(folder, shelf), { recursive: true });
+    const names = readdirSync(folder).filter((name) => OF_A_TEST.test(name));
+    for (const name of names.sort()) renameSync(join(folder, name), join(folder, shelf, name));
+  } catch (error) {
+    throw fileError(join(folder, shelf), error);
+  }
+}
+
+/** The sensors and the machine are the same for the next specimen, so calibrations, zeros and open trips stay. */
+export function carryOver(before: Gateway, next: Gateway, shelf: string): void {
+  const stamp = { timeUs: next.clock.nowUs(), by: "the test before" };
+  const { overrides, zeros } = before.journal.calibration;
+  const events = Object.entries(overrides).map(
+    ([channel, scaling]): RigEvent => ({ type: "calibration", ...stamp, channel, ...scaling }),
+  );
+  if (Object.keys(zeros).length > 0) events.push({ type: "zero", ...stamp, offsets: zeros });
+  const unsent = before
+    .status()
+    .outputs.filter(({ backlog }) => backlog > 0)
+    .map(({ id, backlog }) => ` ${formatCount(backlog)} of its entries had not reached ${id}.`);
+  const text = `The test before this one is in the folder ${shelf}.${unsent.join("")}`;
+  for (const event of events) next.logEvent(event);
+  next.logEvent({ type: "note", timeUs: stamp.timeUs, text });
+  for (const trip of before.rig.trips.filter((each) => before.alarms.isTripped(each)))
+    next.alarms.setTrip(trip, true, { ...stamp, cause: "it was open when the test before ended" });
+}

@@ -1,0 +1,55 @@
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import type { commandSchema } from "../../core/commands.ts";
+import { InputError } from "../../core/errors.ts";
+import type { RigEvent } from "../../core/events.ts";
+import type { Status } from "../../core/status.ts";
+
+const TIMEOUT_MS = 10_000;
+
+const addressSchema = z.object({ url: z.url(), token: z.string() });
+type Address = z.infer<typeof addressSchema>;
+
+const addressFile = (folder: string): string => join(folder, "gateway.json");
+
+/** Tells this computer's other commands where a folder's gateway listens. Gives the way to take that back. */
+export function leaveAddress(folder: string, address: Address): () => void {
+  try {
+    writeFileSync(addressFile(folder), JSON.stringify(address), { mode: 0o600 });
+  } catch {
+    // A full disk must not keep the gateway from starting.
+  }
+  return () => rmSync(addressFile(folder), { force: true });
+}
+
+export interface RunningGateway {
+  get<Result>(path: string): Promise<Result>;
+  status(): Promise<Status>;
+  command(command: z.input<typeof commandSchema>): Promise<RigEvent>;
+}
+
+/** The way in to the gateway that records in a folder. It needs no signal or Unix socket. */
+export function runningGateway(folder: string): RunningGateway {
+  async function call<Result>(path: string, content?: object): Promise<Result> {
+    let response: Response;
+    try {
+      const { url, token } = addressSchema.parse(JSON.parse(readFileSync(addressFile(folder), "utf8")));
+      response = await fetch(`${url}/api/${path}`, {
+        headers: { authorization: `Bearer ${token}`, "content-type": "application/json" },
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+        ...(content && { method: "POST", body: JSON.stringify(content) }),
+      });
+    } catch {
+      throw new InputError("not-running", {
+        place: folder,
+        cause: "No gateway is running on this folder",
+        fix: 'Start it with "creak run", and give both commands the same --data',
+      });
+    }
+    const result = await response.json();
+    if (response.ok) return result as Result;
+    throw new InputError("command-refused", { cause: z.object({ error: z.string() }).parse(result).error });
+  }
+  return { get: call, status: () => call("status"), command: (command) => call("commands", command) };
+}

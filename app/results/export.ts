@@ -1,0 +1,104 @@
+import { Engine } from "../../analytics/engine/engine.ts";
+import { deformationChannel, loadChannel } from "../../analytics/engine/roles.ts";
+import { InputError } from "../../core/errors.ts";
+import type { Span } from "../../core/recording/history.ts";
+import {
+  alertEvent,
+  cycleColumns,
+  cycleRow,
+  EVENT_COLUMNS,
+  envelopeColumns,
+  envelopeRows,
+  eventRow,
+  type Row,
+} from "../../formats/export/findings.ts";
+import { sampleBatches } from "../../formats/export/samples.ts";
+import {
+  batchOf,
+  type ExportBatch,
+  type ExportColumn,
+  type ExportTable,
+} from "../../formats/export/table.ts";
+import { type FileFormat, WRITERS } from "../../formats/export/writers.ts";
+import { builtInKinds } from "../kinds.ts";
+import { isWithin, scansWithin } from "../sources/range.ts";
+import type { Source } from "../sources/source.ts";
+import { analyze, withEvaluations } from "./analyze.ts";
+
+export type Content = "samples" | "cycles" | "envelopes" | "events";
+
+type Rows = Pick<ExportTable, "columns" | "batches">;
+
+const ROWS_A_BATCH = 1000;
+
+const loopUnits = ({ rig }: Source) => ({
+  load: loadChannel(rig)?.unit ?? "",
+  deformation: deformationChannel(rig)?.unit ?? "",
+});
+
+function tabulate(columns: ExportColumn[], rows: AsyncIterable<Row> | Row[], span?: Span): Rows {
+  async function* batches(): AsyncGenerator<ExportBatch> {
+    const batch: Row[] = [];
+    for await (const row of rows) {
+      if ((!span || isWithin(span, row.timeUs)) && batch.push(row) >= ROWS_A_BATCH)
+        yield batchOf(columns, batch.splice(0));
+    }
+    yield batchOf(columns, batch);
+  }
+  return { columns, batches: batches() };
+}
+
+function samples(source: Source, span: Span): Rows {
+  // A channel that a later edit took out of the rig was measured all the same.
+  const rigs = [...(source.recording?.events("rig").map(({ rig }) => rig) ?? []), source.rig].reverse();
+  const all = rigs.flatMap((rig) => rig.channels).filter(({ device }) => device !== "");
+  const channels = all.filter((channel) => all.find(({ id }) => id === channel.id) === channel);
+  const devices = [...new Set(all.map(({ device }) => device))];
+  return {
+    columns: channels.map(({ id, unit }) => ({ name: id, unit, type: "number" })),
+    batches: sampleBatches(source.entries, devices, channels, span),
+  };
+}
+
+async function* cycleRows(source: Source): AsyncGenerator<Row> {
+  const engine = new Engine(builtInKinds);
+  for await (const entry of source.entries()) {
+    for (const finding of engine.push(entry)) if (finding.type === "cycle") yield cycleRow(finding);
+  }
+}
+
+/** A recording's own events. A foreign file has none, so it gets the alerts that it would have raised. */
+async function* eventRows(source: Source): AsyncGenerator<Row> {
+  if (!source.recording) yield* (await analyze(source.entries())).alerts.map(alertEvent).map(eventRow);
+  else
+    for await (const entry of source.rawEntries())
+      if ("event" in entry && entry.event.type !== "mark") yield eventRow(entry.event);
+}
+
+async function envelopes(source: Source, span: Span): Promise<Rows> {
+  const { evaluations, asOfUs, unavailable } = await analyze(
+    scansWithin(withEvaluations(source.entries()), span),
+  );
+  if (evaluations)
+    return tabulate(envelopeColumns(evaluations.units), envelopeRows(evaluations, asOfUs ?? 0));
+  throw new InputError("no-envelope", {
+    cause: `There is no envelope. ${unavailable.evaluations ?? "The range is empty."}`,
+  });
+}
+
+/** Writes one kind of a test's rows in a file format. */
+export async function exportTable(
+  source: Source,
+  { content, format, span }: { content: Content; format: FileFormat; span: Span },
+  write: (bytes: Uint8Array) => Promise<void>,
+): Promise<void> {
+  const rowsOf: Record<Content, () => Rows | Promise<Rows>> = {
+    samples: () => samples(source, span),
+    cycles: () => tabulate(cycleColumns(loopUnits(source)), cycleRows(source), span),
+    envelopes: () => envelopes(source, span),
+    events: () => tabulate(EVENT_COLUMNS, eventRows(source), span),
+  };
+  const { rig, simulated } = source.rig;
+  const table = { name: content, rig, simulated, timeKind: source.timeKind, ...(await rowsOf[content]()) };
+  await (await WRITERS[format]())(table, write);
+}

@@ -1,0 +1,94 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { Engine } from "../../analytics/engine/engine.ts";
+import { type Entry, weightOf } from "../../core/entry.ts";
+import { InputError, messageOf } from "../../core/errors.ts";
+import type { Log } from "../../core/log.ts";
+import type { Span } from "../../core/recording/history.ts";
+import { type InfluxOutput, influxOutputSchema } from "../../core/rig/outputs.ts";
+import { RetryLater } from "../../core/sink.ts";
+import { alertEvent } from "../../formats/export/findings.ts";
+import { InfluxSink } from "../../link/influx/sink.ts";
+import { builtInKinds } from "../kinds.ts";
+import { isWithin, scansWithin } from "../sources/range.ts";
+import type { Source } from "../sources/source.ts";
+
+const TRIES = 4;
+
+/** An InfluxDB named on the command line, as `http://host:8086/DATABASE?version=2&org=ORG`. Secrets come from the environment. */
+export function influxAt(address: string): InfluxOutput {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  const secret = (env: string) => (process.env[env] ? { env } : undefined);
+  const result = influxOutputSchema.safeParse({
+    url: url?.origin,
+    database: decodeURIComponent(url?.pathname.slice(1) ?? "") || undefined,
+    version: Number(url?.searchParams.get("version") ?? 1),
+    org: url?.searchParams.get("org") ?? undefined,
+    username: decodeURIComponent(url?.username ?? "") || undefined,
+    password: secret("CREAK_INFLUX_PASSWORD"),
+    token: secret("CREAK_INFLUX_TOKEN"),
+  });
+  if (result.success && !url?.password) return result.data;
+  throw new InputError("bad-influx", {
+    cause: url?.password
+      ? "A password in the address would show in the list of processes"
+      : "This is not the address of an InfluxDB database",
+    fix: 'Write it as in "http://user@127.0.0.1:8086/creak", and put secrets in CREAK_INFLUX_PASSWORD or CREAK_INFLUX_TOKEN',
+  });
+}
+
+/** The log with the findings that the engine gives now, in place of those recorded. */
+async function* withFreshFindings(source: Source): AsyncGenerator<Entry> {
+  const engine = new Engine({ ...builtInKinds, withLimits: true });
+  for await (const entry of source.entries()) {
+    const { number } = entry;
+    if (!("findings" in entry)) yield entry;
+    const findings = engine.push(entry);
+    if (findings.length > 0) yield { number, findings };
+    for (const finding of findings)
+      if (finding.type === "alert" && !source.recording) yield { number, event: alertEvent(finding) };
+  }
+}
+
+/** Writes a test to InfluxDB as the gateway would have. Writing it twice changes nothing. Gives the number of scans. */
+export async function backfill(
+  source: Source,
+  settings: InfluxOutput,
+  span: Span,
+  log: Log,
+): Promise<number> {
+  if (source.timeKind !== "utc") {
+    const fix = 'Say when it began, as in --start "2026-03-04 12:00"';
+    throw new InputError("no-dates", {
+      cause: "This file has no dates, so its points would land in 1970",
+      fix,
+    });
+  }
+  const sink = new InfluxSink(settings, source.rig, log);
+  async function send(entries: Entry[], triesLeft = TRIES): Promise<void> {
+    try {
+      await sink.send(entries);
+    } catch (error) {
+      if (triesLeft === 1 || / 40[13]\b/.test(messageOf(error))) throw error;
+      await sleep(error instanceof RetryLater ? error.afterMs : 1000);
+      await send(entries, triesLeft - 1);
+    }
+  }
+  const batch: Entry[] = [];
+  let [values, scans] = [0, 0];
+  for await (const entry of scansWithin(withFreshFindings(source), span)) {
+    if ("event" in entry && !isWithin(span, entry.event.timeUs)) continue;
+    batch.push(
+      "findings" in entry
+        ? { ...entry, findings: entry.findings.filter(({ timeUs }) => isWithin(span, timeUs)) }
+        : entry,
+    );
+    if ("block" in entry) scans += entry.block.timeUs.length;
+    values += weightOf(entry);
+    if (values < sink.batchValues) continue;
+    await send(batch.splice(0));
+    values = 0;
+  }
+  await send(batch);
+  if (sink.refusals > 0) throw new Error("InfluxDB refused some of the points. The rest were written.");
+  return scans;
+}

@@ -1,0 +1,101 @@
+import { InputError } from "../../core/errors.ts";
+import { silent } from "../../core/log.ts";
+import { isRecording, Recording } from "../../core/recording/recording.ts";
+import { applyUnits, numericColumns, rolesOf } from "../../formats/import/roles.ts";
+import { chooseTable, Extremes, type SurveyedTable, survey } from "../../formats/import/survey.ts";
+import { timeAxisOf } from "../../formats/import/time-axis.ts";
+import { describeRoles, readContext } from "../sources/file-source.ts";
+import type { SourceOptions } from "../sources/source.ts";
+
+export interface InspectedColumn {
+  name: string;
+  unit: string;
+  /** Null for a recording's channel that has no good value. */
+  first: number | null;
+  last: number | null;
+  min: number | null;
+  max: number | null;
+}
+
+export interface InspectedTable {
+  rows: number;
+  columns: InspectedColumn[];
+}
+
+export interface Inspection extends InspectedTable {
+  /** Where a file holds several, all of them. */
+  tables?: (InspectedTable & { name: string })[];
+  /** For a recording. */
+  recording?: {
+    rig: string;
+    test: string;
+    simulated: boolean;
+    fromUs: number | null;
+    toUs: number | null;
+    gaps: number;
+    rejected: number;
+  };
+}
+
+function described(name: string, unit: string, { count, first, last, min, max }: Extremes): InspectedColumn {
+  // Adding 0 turns −0 into 0.
+  const value = (number: number): number | null => (count > 0 ? number + 0 : null);
+  return { name, unit, first: value(first), last: value(last), min: value(min), max: value(max) };
+}
+
+const tableOf = (table: SurveyedTable): InspectedTable => ({
+  rows: table.rows,
+  columns: numericColumns(table).map(({ name, unit, extremes }) => described(name, unit, extremes)),
+});
+
+function inspectRecording(recording: Recording): Inspection {
+  const channels = new Map(
+    recording.events("rig").flatMap(({ rig }) => rig.channels.map((channel) => [channel.id, channel])),
+  );
+  const extremes = new Map([...channels.keys()].map((id) => [id, new Extremes()]));
+  const times = new Extremes();
+  let [gaps, rejected] = [0, 0];
+  for (const entry of recording.entries()) {
+    if ("event" in entry && entry.event.type === "gap") gaps++;
+    if ("event" in entry && entry.event.type === "rejected")
+      for (const count of Object.values(entry.event.counts)) rejected += count;
+    if (!("block" in entry)) continue;
+    times.add(entry.block.timeUs);
+    for (const [id, { values }] of Object.entries(entry.block.channels)) extremes.get(id)?.add(values);
+  }
+  const { rig, simulated } = recording.rig();
+  const { min: fromUs, max: toUs } = described("", "", times);
+  return {
+    rows: times.count,
+    columns: [...extremes].map(([id, own]) => described(id, channels.get(id)?.unit ?? "", own)),
+    recording: { rig, test: recording.test, simulated, fromUs, toUs, gaps, rejected },
+  };
+}
+
+/** What one file holds, or a recording's whole folder. */
+export async function inspect(path: string, options: SourceOptions = {}): Promise<Inspection> {
+  if (isRecording(path)) {
+    const recording = Recording.open(path, { alone: true });
+    try {
+      return inspectRecording(recording);
+    } finally {
+      recording.close();
+    }
+  }
+  const { log = silent } = options;
+  const surveyed = await survey(path, readContext(options, log));
+  const table = chooseTable(surveyed, options.table);
+  applyUnits(table, options.unit);
+  const roles = rolesOf(table, options);
+  try {
+    log(`Time: ${timeAxisOf(table, roles.time, options).basis}.`);
+  } catch (error) {
+    // The numbers are the same whichever way the time is settled.
+    if (!(error instanceof InputError)) throw error;
+    log(error.message);
+  }
+  const guesses = describeRoles(roles);
+  if (guesses.length > 0) log(`Columns: ${guesses.join(", ")}.`);
+  const tables = surveyed.tables.map((each) => ({ name: each.name, ...tableOf(each) }));
+  return { ...tableOf(table), ...(tables.length > 1 && { tables }) };
+}

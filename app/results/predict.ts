@@ -1,0 +1,35 @@
+import { modelOf } from "../../analytics/engine/steps.ts";
+import type { Table } from "../../analytics/models/model.ts";
+import { InputError } from "../../core/errors.ts";
+import { plotSvg } from "../../formats/plot/svg.ts";
+import { builtInKinds } from "../kinds.ts";
+import { loadRig } from "../rig-file.ts";
+
+export interface Prediction {
+  /** What `--json` prints. */
+  values: Record<string, unknown>;
+  heading: string;
+  tables: Table[];
+  warnings: string[];
+  svg: string;
+}
+
+export function predict(rigFile: string): Prediction {
+  const rig = loadRig(rigFile, { skipReferences: true });
+  const model = modelOf(rig, builtInKinds);
+  if (!model) {
+    throw new InputError("no-model", {
+      place: rigFile,
+      cause: "This rig names no model, so there is nothing to predict",
+      fix: `Add "specimen", with "model" one of ${builtInKinds.models.map(({ id }) => id).join(", ")}`,
+    });
+  }
+  const { prediction, tables, warnings, chart } = model;
+  return {
+    values: { ...prediction, warnings },
+    heading: `${rig.rig}: predicted by the ${rig.specimen?.model} model`,
+    tables,
+    warnings,
+    svg: plotSvg({ ...chart, title: `${rig.rig}: ${chart.title}` }),
+  };
+}

@@ -1,0 +1,18 @@
+/** Run by `reportRoutes` as a process of its own. It writes one test's report to standard output. */
+import { constants, setPriority } from "node:os";
+import { messageOf } from "../../core/errors.ts";
+import { withSource } from "../sources/open.ts";
+import { reportHtml } from "./report.ts";
+
+const [path, options] = process.argv.slice(2);
+try {
+  setPriority(constants.priority.PRIORITY_LOW);
+} catch {
+  // A priority that may not be changed only makes the report compete with the gateway.
+}
+try {
+  process.stdout.write(await withSource(path, JSON.parse(options), (source) => reportHtml([source])));
+} catch (error) {
+  console.error(messageOf(error));
+  process.exitCode = 1;
+}

@@ -1,0 +1,59 @@
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { InputError } from "../../core/errors.ts";
+import { fileError } from "../../core/file-error.ts";
+import { EXTENSION } from "../../core/recording/format.ts";
+import { segmentPaths } from "../../core/recording/recording.ts";
+import { salvage } from "../../core/recording/salvage.ts";
+import { type Verdict, verifySegment } from "../../core/recording/verify.ts";
+import { loadSpare } from "../../gateway/spare.ts";
+
+export interface Verified {
+  sound: boolean;
+  files: (Verdict & { file: string })[];
+  salvaged?: { file: string; scans: number; lostScans: number; hasRig: boolean };
+}
+
+function filesOf(path: string): string[] {
+  try {
+    const files = statSync(path).isDirectory() ? segmentPaths(path) : [path];
+    if (files.length > 0) return files;
+  } catch (error) {
+    throw fileError(path, error);
+  }
+  throw new InputError("not-one-test", { place: path, cause: "This folder holds no recording" });
+}
+
+function salvageTo(files: string[], out: string): Verified["salvaged"] {
+  if (files.length !== 1)
+    throw new InputError("usage", { cause: "--salvage takes one file", fix: "Name the damaged file" });
+  if (existsSync(out))
+    throw new InputError("would-overwrite", {
+      place: out,
+      cause: "This exists already",
+      fix: "Give a new name",
+    });
+  if (!existsSync(dirname(out)))
+    throw fileError(dirname(out), Object.assign(new Error(), { code: "ENOENT" }));
+  const [, rig = "", index] = new RegExp(`^(.*)-(\\d+)\\${EXTENSION}`).exec(basename(files[0])) ?? [];
+  const spare = loadSpare(dirname(files[0]), rig);
+  const known = spare && {
+    header: {
+      ...spare.header,
+      index: Number(index),
+      ...(spare.header.index !== Number(index) && { firstEntry: 1 }),
+    },
+    calibrations: spare.calibrations,
+  };
+  const { scans, lostScans, hasRig } = salvage(files[0], out, known);
+  return { file: out, scans, lostScans, hasRig };
+}
+
+/** Checks each file of a recording, and leaves them as they are. With `out`, copies what is sound of one file there. */
+export function verify(path: string, out?: string): Verified {
+  const paths = filesOf(path);
+  // First, since SQLite may fold a journal into the file as it reads it.
+  const salvaged = out === undefined ? undefined : salvageTo(paths, out);
+  const files = paths.map((file) => ({ file, ...verifySegment(file) }));
+  return { sound: files.every(({ problem }) => problem === undefined), files, salvaged };
+}

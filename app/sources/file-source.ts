@@ -1,0 +1,127 @@
+import { basename, extname } from "node:path";
+import type { Entry, RawEntry } from "../../core/entry.ts";
+import { InputError } from "../../core/errors.ts";
+import { formatTime } from "../../core/format.ts";
+import type { Log } from "../../core/log.ts";
+import { type RecordedRig, recordedRig } from "../../core/rig/schema.ts";
+import { entriesOf } from "../../formats/import/entries.ts";
+import { isCycleTable, rigOfFile, rigOnFile } from "../../formats/import/file-rig.ts";
+import { applyUnits, ROLES, type Roles, rolesOf, unitOf } from "../../formats/import/roles.ts";
+import { chooseTable, type SurveyedTable, survey } from "../../formats/import/survey.ts";
+import type { ReadContext } from "../../formats/import/table.ts";
+import { type TimeAxis, timeAxisOf } from "../../formats/import/time-axis.ts";
+import { loadRig } from "../rig-file.ts";
+import { calibrated } from "./calibrated.ts";
+import { instantOf } from "./range.ts";
+import type { Source, SourceOptions } from "./source.ts";
+
+export const readContext = (options: SourceOptions, note: Log): ReadContext => ({
+  ...options,
+  note,
+  progress: options.progress ?? (() => {}),
+});
+
+/** The guess, in the words of the flags that change it. */
+export function describeRoles(roles: Roles): string[] {
+  return ROLES.flatMap((role) => {
+    const column = roles[role];
+    const unit = column && (unitOf(column) ?? column.unit);
+    return column && role !== "time"
+      ? [`--${role} "${column.name}"${role === "cycle" ? "" : ` (${unit || "no unit"})`}`]
+      : [];
+  });
+}
+
+function describeWiring(rig: RecordedRig, table: SurveyedTable): string[] {
+  return rig.channels.flatMap(({ id, input }) =>
+    table.columns
+      .filter(({ index }) => String(index) === input)
+      .map(({ name }) => `--channel "${id}=${name}"`),
+  );
+}
+
+function startingAt(axis: TimeAxis, { start, zone }: SourceOptions): TimeAxis {
+  if (start === undefined) return axis;
+  const startUs = instantOf(start, zone);
+  if (startUs === undefined || axis.kind !== "elapsed") {
+    const cause =
+      startUs === undefined ? `"${start}" is not a date` : "This is for a file whose time counts from 0";
+    const fix = axis.kind === "rows" ? "Give --rate too" : 'Write it as in "2026-03-04 12:00"';
+    throw new InputError("bad-time", {
+      place: "--start",
+      cause,
+      fix: axis.kind === "utc" ? "Leave it out" : fix,
+    });
+  }
+  const shifted: TimeAxis["start"] = () => {
+    const timesOf = axis.start();
+    return (batch) => timesOf(batch).map((timeUs) => startUs + timeUs);
+  };
+  return { ...axis, kind: "utc", basis: `${axis.basis}, from ${formatTime(startUs)}`, start: shifted };
+}
+
+/** A live run logs the series that its rig names. A foreign file has no such event, so it gets one here. */
+async function* withSeries(entries: AsyncIterable<Entry>): AsyncGenerator<Entry> {
+  for await (const entry of entries) {
+    yield entry;
+    const event = "event" in entry ? entry.event : undefined;
+    if (event?.type !== "rig" || !event.rig.fatigue?.series) continue;
+    const specimens = (await import("../series.ts")).earlierSpecimens(event.rig.fatigue.series);
+    yield { number: entry.number, event: { type: "series", timeUs: event.timeUs, specimens } };
+  }
+}
+
+export const givenRig = ({ rig }: SourceOptions): RecordedRig | undefined =>
+  rig === undefined ? undefined : recordedRig(loadRig(rig));
+
+export async function fileSource(
+  path: string,
+  options: SourceOptions,
+  given = givenRig(options),
+): Promise<Source> {
+  const notes: string[] = [];
+  const context = readContext(options, (note) => {
+    if (notes.includes(note)) return;
+    notes.push(note);
+    options.log?.(note);
+  });
+  const surveyed = await survey(path, context);
+  const table = chooseTable(surveyed, options.table);
+  if (surveyed.tables.length > 1) {
+    context.note(
+      `Reading table ${surveyed.tables.indexOf(table) + 1} of ${surveyed.tables.length} (${table.name}). --table picks another.`,
+    );
+  }
+  applyUnits(table, options.unit);
+  const roles = rolesOf(table, options);
+  const { extremes } = roles.time ?? {};
+  if (!options.rate && extremes && extremes.last < extremes.first && extremes.falls > extremes.count / 2) {
+    throw new InputError("newest-first", {
+      place: path,
+      cause: "The rows run from the newest to the oldest",
+      fix: "Sort them by time",
+    });
+  }
+  const axis = startingAt(timeAxisOf(table, roles.time, options), options);
+  const name = basename(path, extname(path));
+  const rig = given ? rigOnFile(given, table, roles, options.channel) : rigOfFile(name, table, roles);
+  const guesses = given ? describeWiring(rig, table) : describeRoles(roles);
+  if (!given && isCycleTable(roles))
+    context.note("Each row sums up a cycle, so the count is the machine's own, and there are no loops.");
+  context.note(`Time: ${axis.basis}.`);
+  context.note(
+    `Columns: ${guesses.join(", ") || "no force, displacement or strain was recognised; name them with --force, --displacement or --strain"}.`,
+  );
+  const rawEntries = (): AsyncIterable<RawEntry> =>
+    entriesOf({ survey: surveyed, table, rig, axis }, context);
+  return {
+    name,
+    rig,
+    timeKind: axis.kind,
+    path,
+    notes,
+    rawEntries,
+    entries: () => withSeries(calibrated(rawEntries())),
+    close() {},
+  };
+}

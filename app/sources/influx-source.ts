@@ -1,0 +1,69 @@
+import { type Block, lastTimeUs } from "../../core/block.ts";
+import type { RawEntry } from "../../core/entry.ts";
+import { InputError } from "../../core/errors.ts";
+import type { Channel } from "../../core/rig/channel.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import { isTaggedSimulated, readSamples } from "../../link/influx/query.ts";
+import { influxAt } from "../results/influx.ts";
+import { instantOf, type RangeOptions } from "./range.ts";
+
+/** The database holds values, so each channel reads its own field as it stands. */
+const asStored = ({ id, device, quantity, unit, description, delay, ...channel }: Channel): Channel =>
+  device === ""
+    ? { ...channel, id, device, quantity, unit }
+    : { id, device, input: id, quantity, unit, description, delay, scale: 1, offset: 0 };
+
+function boundOf(text: string | undefined, flag: string, zone?: string): number | undefined {
+  const instant = text === undefined ? undefined : instantOf(text, zone);
+  if (text === undefined || instant !== undefined) return instant;
+  throw new InputError("bad-time", {
+    place: flag,
+    cause: `"${text}" is not a date`,
+    fix: 'Write it as in "2026-03-04 12:00"',
+  });
+}
+
+/** A range of a rig's samples in InfluxDB, as a test's log. Gaps and other events are not read back. */
+export async function influxLog(address: string, given: RecordedRig, { from, to, zone }: RangeOptions) {
+  const settings = influxAt(address);
+  const span = { fromUs: boundOf(from, "--from", zone) ?? 0, toUs: boundOf(to, "--to", zone) ?? 8e15 };
+  const simulated = given.simulated || (await isTaggedSimulated(settings, given.rig));
+  const rig: RecordedRig = JSON.parse(
+    JSON.stringify({ ...given, simulated, channels: given.channels.map(asStored) }),
+  );
+
+  async function* rawEntries(): AsyncGenerator<RawEntry> {
+    const streams = rig.devices.map(({ id: device }) => {
+      const channels = rig.channels.filter((channel) => channel.device === device).map(({ id }) => id);
+      return readSamples(settings, { rig: rig.rig, device, channels }, span);
+    });
+    const heads: (Block | undefined)[] = await Promise.all(
+      streams.map(async (stream) => (await stream.next()).value),
+    );
+    const startOf = (head?: Block): number => head?.timeUs[0] ?? Number.POSITIVE_INFINITY;
+    let [number, nextUs, endUs] = [1, Math.min(...heads.map(startOf)), 0];
+    if (!Number.isFinite(nextUs)) {
+      throw new InputError("no-data", {
+        cause: `The database "${settings.database}" has no samples of "${rig.rig}" in that range`,
+      });
+    }
+    yield { number: number++, event: { type: "rig", timeUs: nextUs, rig } };
+    while (Number.isFinite(nextUs)) {
+      const index = heads.findIndex((head) => startOf(head) === nextUs);
+      const { channels, ...scans } = heads[index] as Block;
+      yield {
+        number: number++,
+        raw: { ...scans, inputs: Object.keys(channels), columns: Object.values(channels) },
+      };
+      endUs = Math.max(endUs, lastTimeUs(scans));
+      heads[index] = (await streams[index].next()).value;
+      nextUs = Math.min(...heads.map(startOf));
+      // Each device must be ahead of the mark by a scan, for the join to have both sides.
+      const markUs = Math.min(nextUs, endUs);
+      if (streams.length > 1 && Number.isFinite(nextUs))
+        yield { number: number++, event: { type: "mark", timeUs: markUs - 1 } };
+    }
+    yield { number, event: { type: "test-ended", timeUs: endUs } };
+  }
+  return { rig, rawEntries };
+}

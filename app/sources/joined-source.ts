@@ -1,0 +1,102 @@
+import type { Block } from "../../core/block.ts";
+import { countUpTo, lastTimeUs, sliceBlock } from "../../core/block.ts";
+import type { Entry } from "../../core/entry.ts";
+import { InputError } from "../../core/errors.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import type { Source } from "./source.ts";
+
+/** Opens a file for a rig that has only the channels that the file feeds. */
+type OpenPart = (path: string, rig: RecordedRig, isMain: boolean) => Promise<Source>;
+
+function refuse(cause: string, fix: string): never {
+  throw new InputError("bad-join", { place: "--with", cause, fix });
+}
+
+/** `DEVICE=FILE`, or a plain file for the rig's next device after the first. */
+function filesByDevice({ devices }: RecordedRig, others: string[]): Map<string, string> {
+  const files = new Map<string, string>();
+  for (const text of others) {
+    const named = devices.find(({ id }) => text.startsWith(`${id}=`));
+    const device = named ?? devices.slice(1).find(({ id }) => !files.has(id));
+    if (!device || files.has(device.id) || files.size + 1 >= devices.length)
+      refuse(
+        `The rig has no device left for ${text}`,
+        "Give the channels of each file a device of their own in the rig file",
+      );
+    files.set(device.id, named ? text.slice(named.id.length + 1) : text);
+  }
+  return files;
+}
+
+async function* blocksOf(source: Source, device: string): AsyncGenerator<Block> {
+  for await (const entry of source.entries()) if ("block" in entry) yield { ...entry.block, device };
+}
+
+/** The files' scans in the order of their times, with the marks that let the fold join them. */
+async function* merged(rig: RecordedRig, parts: { source: Source; device: string }[]): AsyncGenerator<Entry> {
+  const readers = parts.map(({ source, device }) => blocksOf(source, device));
+  const next = async (i: number): Promise<Block | undefined> => (await readers[i].next()).value;
+  const heads = await Promise.all(readers.map((_, i) => next(i)));
+  const startOf = (block: Block | undefined): number => block?.timeUs[0] ?? Number.POSITIVE_INFINITY;
+  let [number, timeUs] = [1, Math.min(...heads.map(startOf))];
+  yield { number: number++, event: { type: "rig", timeUs, rig } };
+  for (;;) {
+    const starts = heads.map(startOf);
+    const first = starts.indexOf(Math.min(...starts));
+    const block = heads[first];
+    if (!block) break;
+    const count = countUpTo(block.timeUs, Math.min(...starts.toSpliced(first, 1)));
+    const run = sliceBlock(block, 0, count);
+    heads[first] =
+      count < block.timeUs.length ? sliceBlock(block, count, block.timeUs.length) : await next(first);
+    timeUs = lastTimeUs(run);
+    yield { number: number++, block: run };
+    // A mark lags by one run, so that the scans on both sides of it are there to interpolate between.
+    yield { number: number++, event: { type: "mark", timeUs: run.timeUs[0] - 1 } };
+  }
+  yield { number, event: { type: "test-ended", timeUs } };
+}
+
+/** Several files as one test. Each of the `others` feeds one device of the rig, and the main file all the rest. */
+export async function joinedSource(
+  path: string,
+  others: string[],
+  rig: RecordedRig,
+  open: OpenPart,
+): Promise<Source> {
+  const files = filesByDevice(rig, others);
+  const main = rig.devices.filter(({ id }) => !files.has(id)).map(({ id }) => id);
+  const plan = [
+    { file: path, devices: main },
+    ...[...files].map(([device, file]) => ({ file, devices: [device] })),
+  ];
+  const parts: { source: Source; device: string }[] = [];
+  for (const { file, devices } of plan) {
+    const channels = rig.channels.filter(({ device }) => devices.includes(device));
+    parts.push({
+      source: await open(file, { ...rig, channels, fatigue: undefined }, parts.length === 0),
+      device: devices[0],
+    });
+  }
+  const [{ source: first }] = parts;
+  if (parts.some(({ source }) => source.timeKind !== first.timeKind || source.timeKind === "rows"))
+    refuse("The files are not on one time axis", "Give each a column of dates, or the main one --start");
+  const joined: RecordedRig = {
+    ...rig,
+    trips: [],
+    devices: parts.map(({ source, device }) => ({ ...source.rig.devices[0], id: device })),
+    channels: rig.channels.map((channel) => ({
+      ...channel,
+      device: main.includes(channel.device) ? main[0] : channel.device,
+    })),
+  };
+  return {
+    ...first,
+    rig: joined,
+    get notes() {
+      return parts.flatMap(({ source }) => source.notes);
+    },
+    rawEntries: () => refuse("This command reads one file at a time", "Leave it out"),
+    entries: () => merged(joined, parts),
+  };
+}

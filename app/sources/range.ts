@@ -1,0 +1,99 @@
+import { Engine } from "../../analytics/engine/engine.ts";
+import { countUpTo, sliceBlock } from "../../core/block.ts";
+import type { Entry } from "../../core/entry.ts";
+import { InputError } from "../../core/errors.ts";
+import { measure } from "../../core/quantities.ts";
+import type { Span } from "../../core/recording/history.ts";
+import { dateOf } from "../../formats/import/cells/dates.ts";
+import { zoneConverter } from "../../formats/import/cells/zones.ts";
+import { builtInKinds } from "../kinds.ts";
+import type { Source } from "./source.ts";
+
+export interface RangeOptions {
+  /** A date and time, or how far into the test: seconds, or with a unit. */
+  from?: string;
+  to?: string;
+  fromCycle?: number;
+  toCycle?: number;
+  zone?: string;
+}
+
+const ALL: Span = { fromUs: -8e15, toUs: 8e15 };
+
+/** A date and time in microseconds, or undefined if the text is not one that reads only one way. */
+export function instantOf(text: string, zone?: string): number | undefined {
+  const moment = dateOf(text);
+  if (!moment || moment.order === "either") return undefined;
+  return moment.offsetUs === undefined ? zoneConverter(zone)(moment.wallUs) : moment.wallUs - moment.offsetUs;
+}
+
+/** What times into the test count from: its first scan, or 0 where the file's own times are elapsed ones. */
+async function originOf(source: Source): Promise<number> {
+  if (source.timeKind !== "utc") return 0;
+  for await (const entry of source.entries()) if ("block" in entry) return entry.block.timeUs[0];
+  return 0;
+}
+
+async function timeOf(text: string, flag: string, source: Source, zone?: string): Promise<number> {
+  const instant = source.timeKind === "utc" ? instantOf(text, zone) : undefined;
+  if (instant !== undefined) return instant;
+  const seconds = measure("s").safeParse(text).data;
+  if (seconds !== undefined) return (await originOf(source)) + Math.round(seconds * 1e6);
+  const dated = source.timeKind === "utc" ? 'a date such as "2026-03-04 12:00", or ' : "";
+  const fix = `Give ${dated}how far into the test, such as "90 s" or "3 days"`;
+  throw new InputError("bad-time", { place: flag, cause: `"${text}" is not a time in this test`, fix });
+}
+
+/** A cycle runs from the valley that closes the one before to its own. */
+async function cycleSpan(source: Source, first = 1, last = Number.POSITIVE_INFINITY): Promise<Span> {
+  const engine = new Engine(builtInKinds);
+  const span = { ...ALL };
+  let found = false;
+  for await (const entry of source.entries()) {
+    for (const finding of engine.push(entry)) {
+      if (finding.type !== "cycle") continue;
+      const endUs = finding.endUs ?? finding.timeUs;
+      if (finding.cycle < first) span.fromUs = endUs + 1;
+      else if (finding.cycle <= last && last < Number.POSITIVE_INFINITY) span.toUs = endUs;
+      found ||= finding.cycle >= first && finding.cycle <= last;
+      if (found && (finding.cycle >= last || last === Number.POSITIVE_INFINITY)) return span;
+    }
+  }
+  if (found) return span;
+  throw new InputError("no-such-cycles", {
+    cause: `No cycle in that range was recorded. The test has ${engine.summary().cycles}`,
+  });
+}
+
+/** The span of time that the flags ask for, both ends included. */
+export async function spanOf(
+  source: Source,
+  { from, to, fromCycle, toCycle, zone }: RangeOptions,
+): Promise<Span> {
+  const span =
+    fromCycle === undefined && toCycle === undefined
+      ? { ...ALL }
+      : await cycleSpan(source, fromCycle, toCycle);
+  if (from !== undefined) span.fromUs = Math.max(span.fromUs, await timeOf(from, "--from", source, zone));
+  if (to !== undefined) span.toUs = Math.min(span.toUs, await timeOf(to, "--to", source, zone));
+  if (span.fromUs <= span.toUs) return span;
+  throw new InputError("empty-range", { cause: "The range ends before it starts" });
+}
+
+export const isWithin = ({ fromUs, toUs }: Span, timeUs: number): boolean =>
+  timeUs >= fromUs && timeUs <= toUs;
+
+/** The scans within a span, and all that is not a scan. */
+export async function* scansWithin(
+  entries: AsyncIterable<Entry>,
+  { fromUs, toUs }: Span,
+): AsyncGenerator<Entry> {
+  for await (const entry of entries) {
+    if (!("block" in entry)) {
+      yield entry;
+      continue;
+    }
+    const [from, to] = [fromUs - 1, toUs].map((timeUs) => countUpTo(entry.block.timeUs, timeUs));
+    if (from < to) yield { ...entry, block: sliceBlock(entry.block, from, to) };
+  }
+}

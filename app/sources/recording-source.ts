@@ -1,0 +1,56 @@
+import type { RawEntry } from "../../core/entry.ts";
+import { InputError } from "../../core/errors.ts";
+import { retentionNotes } from "../../core/recording/pruned.ts";
+import { Recording } from "../../core/recording/recording.ts";
+import { type RecordedRig, recordedRig } from "../../core/rig/schema.ts";
+import { loadRig } from "../rig-file.ts";
+import { calibrated } from "./calibrated.ts";
+import type { Source, SourceOptions } from "./source.ts";
+
+function checkCorrection(corrected: RecordedRig, recorded: RecordedRig, file: string): void {
+  for (const { id, device, input } of corrected.channels) {
+    if (input === undefined || recorded.channels.some((old) => old.device === device && old.input === input))
+      continue;
+    const cause = `The channel "${id}" reads input ${input} of "${device}", which this test did not record`;
+    throw new InputError("not-recorded", {
+      place: file,
+      cause,
+      fix: "Keep the devices and inputs of the rig that ran",
+    });
+  }
+}
+
+export function recordingSource(path: string, { rig: file, progress }: SourceOptions): Source {
+  const recording = Recording.open(path);
+  const recorded = recording.rig();
+  // No rig file makes simulated data real.
+  const given = file === undefined ? undefined : recordedRig(loadRig(file));
+  const corrected = given && { ...given, simulated: given.simulated || recorded.simulated };
+  if (corrected) checkCorrection(corrected, recorded, file ?? "");
+  const { firstEntry } = recording.segments[0].header;
+  function* rawEntries(): Generator<RawEntry> {
+    const last = recording.newest.lastEntry();
+    for (const entry of recording.rawEntries({ to: last })) {
+      progress?.((entry.number - firstEntry + 1) / (last - firstEntry + 1));
+      yield entry;
+    }
+  }
+  const indexes = recording.segments.map(({ header }) => header.index);
+  const missing = Math.max(...indexes) - indexes.length;
+  return {
+    name: recorded.rig,
+    rig: corrected ?? recorded,
+    timeKind: "utc",
+    notes: [
+      ...(missing > 0
+        ? [`${path}: ${missing} earlier file(s) of this test are not here, so counts leave them out.`]
+        : []),
+      ...retentionNotes(recording),
+    ],
+    recording,
+    rawEntries,
+    entries: () => calibrated(rawEntries(), corrected),
+    asRecorded: corrected && { rig: recorded, entries: () => calibrated(rawEntries()) },
+    close: () => recording.close(),
+  };
+}

@@ -1,0 +1,48 @@
+import type { Entry, RawEntry } from "../../core/entry.ts";
+import type { TimeKind } from "../../core/format.ts";
+import type { Log } from "../../core/log.ts";
+import type { Span } from "../../core/recording/history.ts";
+import type { Recording } from "../../core/recording/recording.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
+import type { ColumnChoices } from "../../formats/import/roles.ts";
+import type { TimeChoices } from "../../formats/import/time-axis.ts";
+import type { RangeOptions } from "./range.ts";
+
+export interface SourceOptions extends TimeChoices, ColumnChoices, Pick<RangeOptions, "from" | "to"> {
+  /** Leaves `from` and `to` to the caller, who needs the cycles before them counted. */
+  whole?: boolean;
+  /** The date and time at which a file with only elapsed time began. */
+  start?: string;
+  /** A rig file: for a foreign file the rig that it came from, and for a recording a corrected one. */
+  rig?: string;
+  /** Counted from 1. By default, the longest. */
+  table?: number;
+  /** `CHANNEL=COLUMN`, where a rig's channel is not plainly one column. */
+  channel?: string[];
+  /** More files on the same time axis, each as `FILE` or `DEVICE=FILE`. */
+  with?: string[];
+  /** Told what was guessed, assumed or left out. */
+  log?: Log;
+  progress?(share: number): void;
+}
+
+/** A finished test, wherever it is kept, as the log that the engine reads. */
+export interface Source {
+  name: string;
+  /** As it last stood. */
+  rig: RecordedRig;
+  timeKind: TimeKind;
+  /** What was guessed, assumed or left out. It grows as the entries are read. */
+  notes: string[];
+  recording?: Recording;
+  /** Another program's file. */
+  path?: string;
+  /** The part that `from` and `to` chose. Only scans are cut to it. */
+  span?: Span;
+  /** The same scans under the rig that ran, where a corrected one stands in for it. */
+  asRecorded?: Pick<Source, "rig" | "entries">;
+  /** Each call reads from the start. */
+  rawEntries(): AsyncIterable<RawEntry> | Iterable<RawEntry>;
+  entries(): AsyncIterable<Entry>;
+  close(): void;
+}
