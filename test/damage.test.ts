@@ -2,6 +2,8 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { toRow } from "../core/recording/format.ts";
+import { pruneSegment } from "../core/recording/prune.ts";
 import { readRecording, scansHeard } from "./support/audit.ts";
 import { creak, eventually, scratch } from "./support/cli.ts";
 import { rigOf } from "./support/fold.ts";
@@ -56,6 +58,50 @@ describe.each(Object.entries(HARMS))("a recording with %s", (_, harm) => {
     const lost = saved.events("gap").reduce((sum, { scans }) => sum + scans, 0);
     expect(values.length + lost).toBe(values.at(-1) + 1);
     expect(JSON.parse(stdout).salvaged).toMatchObject({ scans: values.length, lostScans: lost });
+  });
+});
+
+describe("a damaged recording that retention has been through", () => {
+  const [BLOCKS, SCANS] = [60, 1024];
+  // Noise, so that each block fills pages of its own.
+  const noise = (block) => Array.from({ length: SCANS }, (_, i) => Math.sin(block * SCANS + i));
+  const blocks = Array.from({ length: BLOCKS }, (_, i) => rawBlock([noise(i)], { firstScan: i * SCANS }));
+  const span = (first, last) => ({ fromUs: blocks[first].timeUs[0], toUs: blocks[last].timeUs.at(-1) });
+
+  /** Retention keeps block 0 as the hour's sample, 10 to 19, and 30 on. Then `lost` is damaged, and page 1. */
+  function salvaged(lost?: number) {
+    const whole = writeRecording(rigOf(settings("COM3")), blocks);
+    pruneSegment(whole, [span(10, 19), span(30, BLOCKS - 1)]);
+    const bytes = HARMS["its first page overwritten"](readFileSync(whole));
+    if (lost !== undefined) {
+      const stored = toRow({ number: lost + 2, raw: blocks[lost] })
+        .at(-1)
+        .subarray(-1000, -968);
+      const at = bytes.indexOf(stored);
+      expect(at).toBeGreaterThan(0);
+      bytes[at] ^= 0xff;
+    }
+    const [path, out] = [join(scratch(), "copy.creak"), join(scratch(), "saved.creak")];
+    writeFileSync(path, bytes);
+    const { scans, lostScans } = JSON.parse(
+      creak("verify", path, "--salvage", out, "--json").stdout,
+    ).salvaged;
+    const gaps = readRecording(out).events("gap");
+    return { out, counts: { scans, lostScans, gaps: gaps.map((gap) => gap.scans) } };
+  }
+
+  test("still says what was deleted, and calls none of it lost", () => {
+    const { out, counts } = salvaged();
+    expect(counts).toEqual({ scans: 41 * SCANS, lostScans: 0, gaps: [] });
+    expect(creak("analyze", out).stderr).toContain("Retention has deleted 19,456 raw scans");
+  });
+
+  test("has a gap for a block that is lost after the deleted ones", () => {
+    expect(salvaged(45).counts).toEqual({ scans: 40 * SCANS, lostScans: SCANS, gaps: [SCANS] });
+  });
+
+  test("counts a block that is lost among the deleted ones", () => {
+    expect(salvaged(15).counts).toEqual({ scans: 40 * SCANS, lostScans: SCANS, gaps: [] });
   });
 });
 

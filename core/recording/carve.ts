@@ -10,6 +10,16 @@ const MAX_LOCAL = PAGE_BYTES - 35;
 const MIN_LOCAL = Math.floor(((PAGE_BYTES - 12) * 32) / 255) - 23;
 const INTEGER_BYTES = [0, 1, 2, 3, 4, 6, 8];
 const MAX_ROW_BYTES = 64 * 2 ** 20;
+// The meta table's rows stand in its pages as a key with its JSON right behind it.
+const HEADER_ROW = /header(\{"test":"[\w-]+","index":\d+,[\w":,.+-]+\})/;
+const PRUNED_ROW = /pruned(\{"fromUs":[\d.-]+,"toUs":[\d.-]+,"scans":\d+\})/;
+
+/** How much of a row stands in its own page. The rest is in a chain of overflow pages. */
+function localBytes(rowBytes: number): number {
+  if (rowBytes <= MAX_LOCAL) return rowBytes;
+  const spilled = MIN_LOCAL + ((rowBytes - MIN_LOCAL) % (PAGE_BYTES - 4));
+  return spilled <= MAX_LOCAL ? spilled : MIN_LOCAL;
+}
 
 function varint(bytes: Buffer, cursor: { at: number }): number {
   let value = 0;
@@ -49,6 +59,8 @@ export class Carver {
   readonly #places = new Map<number, number>();
   /** The file's own header, if that was found. */
   header?: string;
+  /** What retention deleted from the file, if it says so. */
+  pruned?: string;
 
   constructor(path: string) {
     this.#files = [path, `${path}-wal`].filter(existsSync).map((file) => openSync(file, "r"));
@@ -100,8 +112,9 @@ export class Carver {
   #scan(number: number): void {
     const page = this.#page(number);
     if (page[0] !== TABLE_LEAF) {
-      const header = /header(\{"test":"[\w-]+","index":\d+,[\w":,.+-]+\})/.exec(page.toString("latin1"))?.[1];
-      this.header ??= header;
+      const text = page.toString("latin1");
+      this.header ??= HEADER_ROW.exec(text)?.[1];
+      this.pruned ??= PRUNED_ROW.exec(text)?.[1];
       return;
     }
     const cells = Math.min(page.readUInt16BE(3), PAGE_BYTES / 8);
@@ -117,8 +130,7 @@ export class Carver {
       const cursor = { at: offset };
       const [size, number] = [varint(page, cursor), varint(page, cursor)];
       if (size > MAX_ROW_BYTES) return undefined;
-      const spilled = MIN_LOCAL + ((size - MIN_LOCAL) % (PAGE_BYTES - 4));
-      const local = size <= MAX_LOCAL ? size : spilled <= MAX_LOCAL ? spilled : MIN_LOCAL;
+      const local = localBytes(size);
       const parts = [page.subarray(cursor.at, cursor.at + local)];
       for (
         let [link, left] = [page.subarray(cursor.at + local), size - local];

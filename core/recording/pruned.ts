@@ -4,7 +4,7 @@ import { PRUNED_KEY, type Pruned } from "./prune.ts";
 import type { Recording } from "./recording.ts";
 import type { Segment } from "./segment.ts";
 
-const prunedSchema = z.object({ fromUs: z.number(), toUs: z.number(), scans: z.number() }).optional();
+export const prunedSchema = z.object({ fromUs: z.number(), toUs: z.number(), scans: z.number() }).optional();
 
 /** Undefined where retention has not been through the file. */
 export const prunedFrom = (segment: Segment): Pruned | undefined =>

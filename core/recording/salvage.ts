@@ -5,12 +5,14 @@ import { type EventEntry, type RawEntry, weightOf } from "../entry.ts";
 import { VERSION } from "../version.ts";
 import { Carver } from "./carve.ts";
 import { headerSchema, type SegmentHeader } from "./format.ts";
+import { PRUNED_KEY, type Pruned } from "./prune.ts";
+import { prunedSchema } from "./pruned.ts";
 import { type Bucket, Summariser } from "./summaries.ts";
 import { createSegment, SegmentWriter } from "./writer.ts";
 
 const COMMIT_VALUES = 1_000_000;
 
-export const DAMAGE_CAUSE = "the recording was damaged";
+const DAMAGE_CAUSE = "the recording was damaged";
 
 /** What is known of a damaged file from elsewhere. */
 export interface Known {
@@ -62,14 +64,28 @@ function headerOf(carver: Carver, known: Known): SegmentHeader {
   }
 }
 
-/** Copies every sound entry of a damaged file into a new one, with a gap in the place of the scans that are lost. */
+function prunedOf(carver: Carver): Pruned | undefined {
+  try {
+    return prunedSchema.parse(JSON.parse(String(carver.pruned)));
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Copies every sound entry of a damaged file into a new one, with a gap in the place of the scans that are
+ * lost. Where retention has deleted scans, a hole may be its work: those get no gap, and only what is missing
+ * beyond its count is lost.
+ */
 export function salvage(damaged: string, out: string, known: Known = {}): Salvaged {
   const carver = new Carver(damaged);
   const header = headerOf(carver, known);
+  const pruned = prunedOf(carver);
   const result: Salvaged = { header, lastEntry: 0, scans: 0, lostScans: 0, devices: {}, hasRig: false };
   const summarisers = new Map<string, Summariser>();
   const [entries, buckets, freeNumbers]: [RawEntry[], Bucket[], number[]] = [[], [], []];
   let [calibration, values] = [NO_CALIBRATION, 0];
+  let missingWherePruned = 0;
 
   function follow(raw: RawBlock): void {
     const { device, firstScan, timeUs } = raw;
@@ -77,8 +93,13 @@ export function salvage(damaged: string, out: string, known: Known = {}): Salvag
     summarisers.set(device, summariser);
     const before: Reach | undefined = result.devices[device];
     const scans = firstScan - (before?.scans ?? firstScan);
+    const isPruned = scans > 0 && pruned && before.lastScanUs < pruned.toUs && timeUs[0] > pruned.fromUs;
+    if (isPruned) {
+      missingWherePruned += scans;
+      buckets.push(...summariser.flush());
+    }
     // A lost block leaves its number free, which the gap then takes.
-    const number = scans > 0 ? freeNumbers.pop() : undefined;
+    const number = scans > 0 && !isPruned ? freeNumbers.pop() : undefined;
     if (before && number !== undefined) {
       entries.push({
         number,
@@ -99,7 +120,7 @@ export function salvage(damaged: string, out: string, known: Known = {}): Salvag
     result.scans += timeUs.length;
   }
 
-  createSegment(out, header, { entries: [] });
+  createSegment(out, header, { entries: [], meta: pruned && { [PRUNED_KEY]: pruned } });
   const writer = new SegmentWriter(out);
   try {
     for (const entry of completed(carver.entries(), known.calibrations ?? [])) {
@@ -122,5 +143,6 @@ export function salvage(damaged: string, out: string, known: Known = {}): Salvag
     writer.close();
     carver.close();
   }
+  result.lostScans += Math.max(0, missingWherePruned - (pruned?.scans ?? 0));
   return { ...result, hasRig: calibration.channels.length > 0 };
 }
