@@ -19,6 +19,13 @@ const WRAP_STEPS = 1000;
 const stepRound = (from: number, to: number, modulus?: number): number =>
   to >= from || modulus === undefined ? to - from : to - from + modulus;
 
+export interface Interruption {
+  /** How much of the time away was a step of our clock. It may have passed in sleep, or not at all. */
+  steppedUs: number;
+  /** The device's usual time between scans. */
+  periodUs?: number;
+}
+
 /** The last counter and clock that a device sent. */
 export interface Position {
   counter?: number;
@@ -39,12 +46,7 @@ export class Continuity {
   }
 
   /** `awayUs` is how long we heard nothing. After an interruption, the device must show that it kept going. */
-  follow(
-    details: ScanDetails | undefined,
-    awayUs: number,
-    interrupted: boolean,
-    usualPeriodUs = Number.POSITIVE_INFINITY,
-  ): Succession {
+  follow(details: ScanDetails | undefined, awayUs: number, interruption?: Interruption): Succession {
     const { position } = this;
     const lastCounter = position.counter;
     const lastTimeUs = position.timeUs;
@@ -58,11 +60,12 @@ export class Continuity {
       elapsedUs = stepRound(lastTimeUs, timeUs, details?.timeModulusUs);
       const slackUs = MAX_SKEW_US + 0.03 * awayUs + WRAP_STEPS * position.periodUs;
       if (timeUs < lastTimeUs && !(elapsedUs >= 0 && elapsedUs <= awayUs + slackUs)) return RESTARTED;
-      if (interrupted && elapsedUs < 0.97 * awayUs - MAX_SKEW_US) return RESTARTED;
+      if (interruption && elapsedUs < 0.97 * (awayUs - interruption.steppedUs) - MAX_SKEW_US)
+        return RESTARTED;
       this.deviceUs += elapsedUs;
     }
     if (counter === undefined || lastCounter === undefined) {
-      if (elapsedUs && !interrupted) position.periodUs = elapsedUs;
+      if (elapsedUs && !interruption) position.periodUs = elapsedUs;
       return UNKNOWN;
     }
 
@@ -72,9 +75,9 @@ export class Continuity {
       // A short counter may have gone round several times, which only the clock can tell.
       steps += modulus * Math.max(0, Math.round((elapsedUs / position.periodUs - steps) / modulus));
     }
-    const dueSteps = awayUs / usualPeriodUs;
+    const dueSteps = awayUs / (interruption?.periodUs ?? Number.POSITIVE_INFINITY);
     // With no clock, nothing tells how often the counter went round in a long absence.
-    if (elapsedUs === undefined && interrupted && modulus !== undefined && dueSteps > modulus / 2)
+    if (elapsedUs === undefined && interruption && modulus !== undefined && dueSteps > modulus / 2)
       return UNKNOWN;
     const plausible =
       elapsedUs !== undefined || steps <= Math.min(WRAP_STEPS + 2 * dueSteps, (modulus ?? 0) / 2);

@@ -60,6 +60,7 @@ export class DeviceFeed implements ScanSink {
   /** When the last scan arrived, or the port opened. */
   #heardUs = 0;
   #lastArrivalUs = 0;
+  #steppedUs = 0;
   #readUs = 0;
   #breaks: Break[] = [];
   /** Why scans may be missing before the next one. */
@@ -112,12 +113,10 @@ export class DeviceFeed implements ScanSink {
     const row = this.#buffer.length;
     if (details || this.#interruption) {
       const awayUs = row === 0 ? this.#readUs - this.#lastArrivalUs : 0;
-      const next = this.#continuity.follow(
-        details,
-        awayUs,
-        this.#interruption !== undefined,
-        this.#stamper.periodUs ?? this.tally.heard?.periodUs,
-      );
+      const periodUs = this.#stamper.periodUs ?? this.tally.heard?.periodUs;
+      const interruption = this.#interruption ? { steppedUs: this.#steppedUs, periodUs } : undefined;
+      const next = this.#continuity.follow(details, awayUs, interruption);
+      this.#steppedUs = 0;
       if (next.restarted || next.lost || (this.#interruption && next.lost === null)) {
         const cause =
           this.#interruption ??
@@ -155,7 +154,8 @@ export class DeviceFeed implements ScanSink {
   }
 
   /** The gateway's clock jumped, so the device's must be tied to it afresh. */
-  clockStepped(cause: string): void {
+  clockStepped(cause: string, byUs: number): void {
+    this.#steppedUs += byUs;
     this.lost(cause);
     this.#stamper.restart();
   }

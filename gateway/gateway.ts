@@ -224,7 +224,7 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
   #clockStepped(byUs: number): void {
     const cause =
       byUs > 0 ? "the computer slept or its clock was set forward" : "the computer's clock is behind";
-    if (byUs > 0) this.devices.clockStepped(cause);
+    if (byUs > 0) this.devices.clockStepped(cause, byUs);
     this.logEvent({ type: "clock-step", timeUs: this.clock.nowUs(), byUs, cause });
   }
 

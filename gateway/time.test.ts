@@ -51,7 +51,7 @@ describe("a device's counter and clock", () => {
       timeUs: ms && ms * 1000,
       timeModulusUs: 2 ** 32,
     });
-    return scans.map((scan) => continuity.follow(details(scan), 0, false)).slice(1);
+    return scans.map((scan) => continuity.follow(details(scan), 0)).slice(1);
   };
 
   test("a wrap is no loss, and a jump is counted", () =>
@@ -65,6 +65,12 @@ describe("a device's counter and clock", () => {
         [5, 20 + 5150],
       ])[1].lost,
     ).toBe(514));
+
+  test("a loss is still counted across a step of our own clock", () => {
+    const continuity = new Continuity({ counter: 10, timeUs: 1e6, periodUs: 1e4 });
+    const next = continuity.follow({ counter: 30, timeUs: 1.2e6 }, 600.2e6, { steppedUs: 600e6 });
+    expect(next).toEqual({ lost: 19, restarted: false });
+  });
 
   test("a clock that falls is a reset", () =>
     expect(

@@ -9,7 +9,7 @@ import { InputError } from "../core/errors.ts";
 
 // A reader throws away what comes as it opens a port, and what is unread when a pty closes is lost.
 const OPENING_MS = 500;
-const CLOSING_MS = 1000;
+const CLOSING_S = 2;
 
 /** The far end of a port, which a gateway can open. */
 export interface VirtualPort {
@@ -41,7 +41,9 @@ export async function virtualPty(path: string): Promise<VirtualPort> {
     });
   }
   const pty = `PTY,link=${link},raw,echo=0,wait-slave,pty-interval=0.05`;
-  const socat = spawn("socat", ["-d", "-d", "-u", "STDIN", pty], { stdio: ["pipe", "ignore", "pipe"] });
+  const socat = spawn("socat", ["-d", "-d", "-t", String(CLOSING_S), "STDIO", pty], {
+    stdio: ["pipe", "ignore", "pipe"],
+  });
   await once(socat, "spawn").catch(() => {
     throw new InputError("no-socat", {
       cause: "Making a pty needs socat",
@@ -67,7 +69,6 @@ export async function virtualPty(path: string): Promise<VirtualPort> {
     opened,
     write: writer(() => socat.stdin),
     async close() {
-      await Promise.race([exited, sleep(CLOSING_MS)]);
       if (said.includes("starting data transfer")) socat.stdin.end();
       else socat.kill();
       await exited;
