@@ -110,6 +110,13 @@ describe("what is ambiguous", () => {
     expect(iso((await read(`${dated}13/04/2024,3\n`)).timeUs[0])).toBe("2024-04-03T00:00:00Z");
   });
 
+  test.each([".", ","])("seconds with a decimal %s are read anew on each row", async (mark) => {
+    const times = ["13:05:00.25", "13:05:00.5", "13:05:01.5", "13:05:59", "13:06:00.5"];
+    const rows = times.map((time) => `2024-03-04 ${time.replace(".", mark)}+01:00;1\n`);
+    const { timeUs } = await read(`time;mid (mm)\n${rows.join("")}`);
+    expect(timeUs).toEqual(times.map((time) => Date.parse(`2024-03-04T${time}+01:00`) * 1000));
+  });
+
   test("decimal commas between commas are refused", () =>
     expect(read("time,force\n0,5,12,5\n1,0,13,5\n")).rejects.toThrow(/4 values.*2 names.*--separator/));
 

@@ -105,6 +105,14 @@ describe("a stand-in that answers as InfluxDB's documentation says", () => {
     expect(taken.map(Number)).toEqual(counting(100).filter((n) => n !== 37));
   });
 
+  test("points that are refused for good raise an alert", async () => {
+    const [server, port] = await Promise.all([httpStandIn(() => [422, "failure writing points"]), pty()]);
+    const rig = await startRig(rigFile(counterRig(port.path, { influx: { url: server.url, version: 2 } })));
+    await port.write(lines(1));
+    const { alerts } = await rig.until((status) => status.alerts.length > 0);
+    expect(alerts).toMatchObject([{ id: "system:influx-refused", category: "system" }]);
+  });
+
   test("429 waits as long as it is told, 5xx backs off, and the outage is one line in the log", async () => {
     const answers = [[429, "", { "retry-after": "2" }], [500, "engine: cache full"], [503], [502]];
     const [server, port] = await Promise.all([httpStandIn(() => answers.shift() ?? [204]), pty()]);

@@ -1,7 +1,7 @@
 import { InputError } from "../../../core/errors.ts";
 import type { ColumnHead, ImportOptions } from "../table.ts";
 import { knownUnit } from "../unit-names.ts";
-import { clockOf, dateOf } from "./dates.ts";
+import { clockOf, dateOf, dateReader } from "./dates.ts";
 import {
   type DecimalMark,
   isMissing,
@@ -36,12 +36,14 @@ export class ColumnReader {
   settled = false;
   readonly #options: ImportOptions;
   readonly #toUtc: (wallUs: number) => number;
+  readonly #dateOf: ReturnType<typeof dateReader>;
   #readAsThousands?: string;
 
   constructor(head: ColumnHead, options: ImportOptions, fileDecimal?: DecimalMark) {
     this.head = head;
     this.decimal = options.decimal ?? fileDecimal;
     this.#options = options;
+    this.#dateOf = dateReader(options.dateOrder);
     this.#toUtc = zoneConverter(options.zone);
   }
 
@@ -95,7 +97,7 @@ export class ColumnReader {
   #date(text: string, place: () => string): number | undefined {
     this.head.dates ??= { orders: new Set(), zoneless: false };
     const { dates } = this.head;
-    const moment = dateOf(text, this.#options.dateOrder);
+    const moment = this.#dateOf(text);
     if (!moment) return undefined;
     if (moment.order === "either") dates.ambiguous ??= { place: place(), text };
     else if (moment.order) dates.orders.add(moment.order);

@@ -75,3 +75,26 @@ export function dateOf(text: string, order: DateOrder = "mdy"): Moment | undefin
   match = NAME_AND_DAY.exec(text);
   return match ? momentAt(match[3], monthOf(match[1]), Number(match[2]), match[4]) : undefined;
 }
+
+const AROUND_SECONDS = /^(.*?\d:\d\d:)[\d.]+(\D.*|)$/;
+const SECONDS = /^\d\d(?:\.\d+)?$/;
+
+/** `dateOf` for a column's cells in turn. Most differ from the one before only in their seconds, which are quick to read. */
+export function dateReader(order?: DateOrder): (text: string) => Moment | undefined {
+  let minute: { before: string; after: string; moment: Moment } | undefined;
+  return (text) => {
+    if (minute && text.startsWith(minute.before) && text.endsWith(minute.after)) {
+      const seconds = text.slice(minute.before.length, text.length - minute.after.length);
+      const { wallUs, offsetUs, order: shown } = minute.moment;
+      if (SECONDS.test(seconds))
+        return { wallUs: wallUs + Math.round(Number(seconds) * 1e6), offsetUs, order: shown };
+    }
+    const moment = dateOf(text, order);
+    const [, before, after] = (moment && AROUND_SECONDS.exec(text)) ?? [];
+    // A decimal comma would leave its fraction in what follows the seconds.
+    const start =
+      before === undefined || after.startsWith(",") ? undefined : dateOf(`${before}00${after}`, order);
+    minute = start && { before, after, moment: start };
+    return moment;
+  };
+}
