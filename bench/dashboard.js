@@ -93,14 +93,20 @@ const frames = () =>
   withGateway("run", ({ url }) =>
     withPage(url, async (page, devtools) => {
       await sleep(12_000);
-      const [rates, heaps] = [[], []];
+      await devtools.send("Performance.enable");
+      const usedS = async () =>
+        (await devtools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "ProcessTime")
+          .value;
+      const [rates, costs, heaps] = [[], [], []];
       for (let part = 0; part < 4; part++) {
-        rates.push((await page.evaluate(framesDrawn, WATCH_S / 4)).toFixed(0));
+        const [startS, rate] = [await usedS(), await page.evaluate(framesDrawn, WATCH_S / 4)];
+        rates.push(rate.toFixed(0));
+        costs.push(((1000 * ((await usedS()) - startS)) / ((rate * WATCH_S) / 4)).toFixed(1));
         await devtools.send("HeapProfiler.collectGarbage");
         heaps.push(((await devtools.send("Runtime.getHeapUsage")).usedSize / 2 ** 20).toFixed(1));
       }
       console.log(
-        `16 channels at 1 kHz, by quarter of ${WATCH_S} s: ${rates.join(", ")} frames a second; heap ${heaps.join(", ")} MiB`,
+        `16 channels at 1 kHz, by quarter of ${WATCH_S} s: ${rates.join(", ")} frames a second; ${costs.join(", ")} ms of the page's CPU a frame; heap ${heaps.join(", ")} MiB`,
       );
     }),
   );
@@ -136,22 +142,27 @@ function writeRecording(folder, rig) {
 const zoom = () =>
   withGateway(
     "gateway",
-    async ({ url, prepared }) => {
+    async ({ url, pid, prepared }) => {
+      const usedMs = () => readFileSync(`/proc/${pid}/schedstat`, "utf8").split(" ")[0] / 1e6;
       await (await fetch(`${url}/api/status`)).json();
       const zooms = [];
       for (let lengthUs = prepared.lengthUs; lengthUs > 5000; lengthUs /= 1.15) {
         const fromUs = prepared.fromUs + Math.random() * (prepared.lengthUs - lengthUs);
-        const startMs = performance.now();
+        const [startMs, startUsedMs] = [performance.now(), usedMs()];
         const { timeUs } = await (
           await fetch(`${url}/api/history?device=daq&fromUs=${fromUs}&toUs=${fromUs + lengthUs}`)
         ).json();
         if (!timeUs?.length) throw new Error("A zoom gave no points");
-        zooms.push({ ms: Math.round(performance.now() - startMs), seconds: lengthUs / 1e6 });
+        zooms.push({
+          ms: Math.round(performance.now() - startMs),
+          cpuMs: usedMs() - startUsedMs,
+          seconds: lengthUs / 1e6,
+        });
       }
       const times = zooms.map(({ ms }) => ms);
       const worst = zooms[times.indexOf(Math.max(...times))];
       console.log(
-        `${zooms.length} zooms into 100 million values, while recording: median ${quantile(times, 0.5)} ms, worst ${worst.ms} ms (a span of ${worst.seconds.toPrecision(3)} s)`,
+        `${zooms.length} zooms into 100 million values, while recording: median ${quantile(times, 0.5)} ms, worst ${worst.ms} ms (a span of ${worst.seconds.toPrecision(3)} s); at most ${Math.max(...zooms.map(({ cpuMs }) => cpuMs)).toFixed(0)} ms of the gateway's thread`,
       );
     },
     writeRecording,
