@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import { modelOf } from "../analytics/engine/steps.ts";
 import type { Command } from "../core/commands.ts";
@@ -14,7 +15,7 @@ import type { DashboardSource } from "../dashboard/server/source.ts";
 import type { Gateway } from "../gateway/gateway.ts";
 import { builtInKinds } from "./kinds.ts";
 import { dashboardAccess } from "./live/dashboard-access.ts";
-import { carryOver, shelfOf, shelveFiles } from "./live/next-test.ts";
+import { carryOver, moveTest, shelfOf } from "./live/next-test.ts";
 import { leaveAddress } from "./live/running-gateway.ts";
 import { reportRoutes } from "./results/report-routes.ts";
 import { RunningTest, type TestOptions } from "./running-test.ts";
@@ -66,18 +67,21 @@ export async function runRig(rig: Rig, options: RunOptions): Promise<RunningRig>
     const learned = await seriesOf(rig);
     const before = test;
     await before.stop();
-    let isShelved = false;
+    const again = { ...options, mqttPort: before.broker && Number(new URL(before.broker.url).port) };
     try {
-      shelveFiles(folder, shelf);
-      isShelved = true;
-      log(`A new test begins. The last one is in ${join(folder, shelf)}.`);
-    } finally {
-      // Whatever became of the move, recording must go on.
-      const mqttPort = before.broker && Number(new URL(before.broker.url).port);
-      test = await RunningTest.open(rig, { ...options, mqttPort }, before);
-      if (isShelved) carryOver(before.gateway, test.gateway, shelf);
-      await test.start(learned, dashboardUrl);
+      moveTest(folder, join(folder, shelf));
+      test = await RunningTest.open(rig, again, before);
+    } catch (error) {
+      // As on a full disk. Recording must go on, so the ended test does.
+      if (statSync(join(folder, shelf), { throwIfNoEntry: false })?.isDirectory())
+        moveTest(join(folder, shelf), folder);
+      test = await RunningTest.open(rig, again);
+      await test.start(series, dashboardUrl);
+      throw error;
     }
+    log(`A new test begins. The last one is in ${join(folder, shelf)}.`);
+    carryOver(before.gateway, test.gateway, shelf);
+    await test.start(learned, dashboardUrl);
   }
 
   async function command(asked: Command): Promise<RigEvent> {

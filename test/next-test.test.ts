@@ -1,4 +1,4 @@
-import { appendFileSync, readdirSync, writeFileSync } from "node:fs";
+import { appendFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { creakJson, eventually, scratch } from "./support/cli.ts";
@@ -19,7 +19,19 @@ test("the next test takes none of the last one's rows or alerts, and asking twic
   );
   const heard = await subscriber(broker.url, "creak/bench/alerts/overload");
   await eventually(() => expect(heard.messages.at(-1)).toMatchObject({ active: true }));
-  await rig.command({ type: "end-test" });
+  const { timeUs } = await rig.command({ type: "end-test" });
+
+  // With a file in the way of the subfolder, the ended test goes on.
+  const { test: ended } = await rig.status();
+  const obstacle = join(
+    rig.data,
+    `ended-${new Date(timeUs / 1000).toISOString().slice(0, 19).replaceAll(":", "")}Z-${ended.slice(0, 4)}`,
+  );
+  writeFileSync(obstacle, "");
+  expect(await rig.command({ type: "start-test" })).toEqual({ error: expect.stringContaining(obstacle) });
+  await rig.until(({ test, devices }) => test === ended && devices[0].state !== "absent");
+  rmSync(obstacle);
+
   const start = { type: "start-test", id: "once", details: { specimen: "B2" } };
   const [first, second] = await Promise.all([rig.command(start), rig.command(start)]);
   expect(second).toEqual(first);

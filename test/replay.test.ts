@@ -7,7 +7,7 @@ import { beforeAll, expect, test } from "vitest";
 import { Recording } from "../dist/core/recording/recording.js";
 import { downloaded, expectAccessible, PHONE, press, region, sees, useBrowser } from "./support/browser.ts";
 import { creak, eventually, scratch, startCreak } from "./support/cli.ts";
-import { mosquitto, subscriber } from "./support/peers.ts";
+import { apiAt, mosquitto, subscriber } from "./support/peers.ts";
 
 const open = useBrowser();
 
@@ -28,15 +28,7 @@ beforeAll(() => {
 async function startReplay(...args) {
   const program = startCreak(["replay", ...args, "--port", "0"]);
   const [, url] = await program.printed(/Dashboard: (\S+)/);
-  const api = async (path, content) => {
-    const post = {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body: JSON.stringify(content),
-    };
-    return (await fetch(`${url}/api/${path}`, content && post)).json();
-  };
-  return Object.assign(program, { url, api });
+  return Object.assign(program, { url, api: apiAt(url) });
 }
 
 test("a replay shows each part of the live page, jumps, and knows nothing of what came later", async () => {

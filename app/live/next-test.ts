@@ -16,13 +16,13 @@ export function shelfOf({ store: { recording } }: Gateway): string | undefined {
 }
 
 /** The oldest file goes first: after a crash half-way the test is still the folder's, and the next try ends the move. */
-export function shelveFiles(folder: string, shelf: string): void {
+export function moveTest(from: string, to: string): void {
   try {
-    mkdirSync(join(folder, shelf), { recursive: true });
-    const names = readdirSync(folder).filter((name) => OF_A_TEST.test(name));
-    for (const name of names.sort()) renameSync(join(folder, name), join(folder, shelf, name));
+    mkdirSync(to, { recursive: true });
+    const names = readdirSync(from).filter((name) => OF_A_TEST.test(name));
+    for (const name of names.sort()) renameSync(join(from, name), join(to, name));
   } catch (error) {
-    throw fileError(join(folder, shelf), error);
+    throw fileError(to, error);
   }
 }
 

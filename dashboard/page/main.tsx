@@ -1,7 +1,11 @@
 import "uplot/dist/uPlot.min.css";
 import "./style/base.css";
 import "./style/frame.css";
+import "./style/table.css";
+import "./style/dialog.css";
 import "./style/live.css";
+import "./style/plots.css";
+import "./style/specimen.css";
 import "./style/views.css";
 import { type JSX, render } from "preact";
 import type { Session } from "../server/server.ts";

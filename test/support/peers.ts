@@ -113,19 +113,22 @@ export function rigFile(rig, folder = scratch()) {
   return file;
 }
 
+/** Gets a route's JSON, or posts `content` to it. */
+export const apiAt = (url) => async (path, content) => {
+  const post = {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify(content),
+  };
+  return (await fetch(`${url}/api/${path}`, content && post)).json();
+};
+
 /** Starts `creak run` or `creak gateway`, and waits until its ports have been tried. */
 export async function startRig(file, { command = "run", data = scratch(), flags = [], ...options } = {}) {
   const args = [command, file, "--data", data, "--port", "0", "--mqtt-port", "0", ...flags];
   const program = startCreak(args, options);
   const [, url, brokerUrl] = await program.printed(/Dashboard: (\S+)\n(?:MQTT: +(\S+)\n)?Recording/);
-  const api = async (path, content) => {
-    const post = {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body: JSON.stringify(content),
-    };
-    return (await fetch(`${url}/api/${path}`, content && post)).json();
-  };
+  const api = apiAt(url);
   const status = () => api("status");
   return Object.assign(program, {
     url,
