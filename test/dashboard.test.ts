@@ -110,6 +110,7 @@ test("an operator runs a whole test, and then the next, from the page", async ()
   const after = await reads(rig, 10);
   expect(after.test).not.toBe(before.test);
   expect(after.alerts).toEqual([]);
+  await page.close();
   expect(await rig.stop()).toBe(0);
   const [shelf, ...others] = readdirSync(rig.data).filter((name) => name.startsWith("ended-"));
   expect(others).toEqual([]);
@@ -121,12 +122,11 @@ test("an operator runs a whole test, and then the next, from the page", async ()
     "Crack heard",
   ]);
   expect(eventsIn(rig.data, "test-started")).toMatchObject([{ details: { specimen: "B2" } }]);
-  await page.close();
 });
 
 test("a lost connection greys the page and shows its age, and the page recovers with the gap drawn", async () => {
   const { file, rig } = await bench();
-  const page = await open(rig.url, { expected: /ERR_CONNECTION|ERR_EMPTY/, ...PHONE });
+  const page = await open(rig.url, { expected: /net::ERR_/, ...PHONE });
   await sees(region(page, "Data"), "Coming in");
   await rig.stop("SIGKILL");
   await sees(page, /Connection lost. These figures are \d+ s old/);

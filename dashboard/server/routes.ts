@@ -47,9 +47,19 @@ async function history(source: DashboardSource, query: unknown): Promise<History
 export function rigRoutes(current: () => Promise<DashboardSource>): Routes {
   let drawn: { curves: Curves; untilMs: number; test: string } | undefined;
 
-  async function curves(): Promise<Curves> {
-    const { curvesOf } = await import("./curves.ts");
+  /** A read that takes several turns may outlast its recording, as when the next test begins. It then starts again. */
+  async function reading<Result>(read: (source: DashboardSource) => Promise<Result>): Promise<Result> {
     const source = await current();
+    try {
+      return await read(source);
+    } catch (error) {
+      if ((await current()).recording === source.recording) throw error;
+      return reading(read);
+    }
+  }
+
+  async function curves(source: DashboardSource): Promise<Curves> {
+    const { curvesOf } = await import("./curves.ts");
     const chronicle = await source.chronicle();
     const [startMs, { test }] = [performance.now(), source.recording];
     // A replay may have been wound back since.
@@ -64,8 +74,8 @@ export function rigRoutes(current: () => Promise<DashboardSource>): Routes {
     "GET /api/rig": async () => (await current()).rig,
     "GET /api/layout": async () => layoutOf(await current()),
     "GET /api/status": async () => (await current()).status(),
-    "GET /api/history": async ({ query }) => history(await current(), query),
-    "GET /api/curves": curves,
+    "GET /api/history": ({ query }) => reading((source) => history(source, query)),
+    "GET /api/curves": () => reading(curves),
     "GET /api/trends": async (): Promise<Trends> => {
       const { cycles, forecasts, loops } = await (await current()).chronicle();
       return { cycles, forecasts, loops };
