@@ -154,9 +154,11 @@ export class DeviceFeed implements ScanSink {
   }
 
   /** The gateway's clock jumped, so the device's must be tied to it afresh. */
-  clockStepped(cause: string, byUs: number): void {
+  clockStepped(byUs: number, lossCause?: string): void {
     this.#steppedUs += byUs;
-    this.lost(cause);
+    this.#heardUs += byUs;
+    // A clock that was only set loses no scan, and a gap would have cycles estimated that never were.
+    if (lossCause) this.lost(lossCause);
     this.#stamper.restart();
   }
 

@@ -70,8 +70,8 @@ export class Devices {
     feed?.during(this.#nowUs(), () => feed.scan(feed.inputs.map((input) => values.get(input) ?? Number.NaN)));
   }
 
-  clockStepped(cause: string, byUs: number): void {
-    for (const feed of this.#feeds) feed.clockStepped(cause, byUs);
+  clockStepped(byUs: number, lossCause?: string): void {
+    for (const feed of this.#feeds) feed.clockStepped(byUs, lossCause);
   }
 
   status(): DeviceStatus[] {

@@ -108,7 +108,7 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
       nowUs: () => this.clock.nowUs(),
       isTripped: (trip) => this.alarms.isTripped(trip),
     });
-    this.clock.onStep = (byUs) => this.#clockStepped(byUs);
+    this.clock.onStep = (byUs, slept) => this.#clockStepped(byUs, slept);
     this.journal.on("entries", () => {
       for (const forwarder of this.#forwarders) forwarder.pump();
     });
@@ -221,10 +221,11 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
     this.#committer.soon();
   }
 
-  #clockStepped(byUs: number): void {
-    const cause =
-      byUs > 0 ? "the computer slept or its clock was set forward" : "the computer's clock is behind";
-    if (byUs > 0) this.devices.clockStepped(cause, byUs);
+  #clockStepped(byUs: number, slept: boolean): void {
+    const cause = slept
+      ? "the computer slept"
+      : `the computer's clock ${byUs > 0 ? "was set forward" : "is behind"}`;
+    if (byUs > 0) this.devices.clockStepped(byUs, slept ? cause : undefined);
     this.logEvent({ type: "clock-step", timeUs: this.clock.nowUs(), byUs, cause });
   }
 

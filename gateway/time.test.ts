@@ -8,10 +8,11 @@ const NOW_US = 1.8e15;
 
 describe("the gateway's clock", () => {
   function clockAt(wallUs, notBeforeUs) {
-    const time = { wallUs, monotonicUs: 0 };
+    const time = { wallUs, monotonicUs: 0, sleptUs: 0 };
     const clock = new GatewayClock(notBeforeUs, {
       wallUs: () => time.wallUs,
       monotonicUs: () => time.monotonicUs,
+      uptimeUs: () => time.monotonicUs + time.sleptUs,
     });
     const steps = [];
     clock.onStep = (byUs) => steps.push(Math.round(byUs / 1e6));
@@ -20,12 +21,23 @@ describe("the gateway's clock", () => {
       time.wallUs += (seconds + stepS) * 1e6;
       return (clock.nowUs() - NOW_US) / 1e6;
     };
-    return { after, steps };
+    return { after, steps, clock, time };
   }
 
   test("follows a step forward at once", () => {
     const { after, steps } = clockAt(NOW_US);
     expect([after(1), after(1, 3600), after(1), steps]).toEqual([1, 3602, 3603, [3600]]);
+  });
+
+  test("tells sleep from a clock that was set", () => {
+    const { after, clock, time } = clockAt(NOW_US);
+    const sleeps = [];
+    clock.onStep = (_, slept) => sleeps.push(slept);
+    after(1, 60);
+    time.sleptUs += 60e6;
+    after(1, 60);
+    after(1, 60);
+    expect(sleeps).toEqual([false, true, false]);
   });
 
   test("works a step back off slowly", () => {

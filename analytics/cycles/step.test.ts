@@ -215,6 +215,24 @@ describe("counting", () => {
     },
   );
 
+  test("a counted gap adds the cycles of its scans, though the clock jumped an hour in it", () => {
+    const [before, , after] = cut(blockOf({ force: sine(30, 1, 10, 100) }), [1020, 500, 9999]);
+    after.timeUs = after.timeUs.map((timeUs) => timeUs + 3600e6);
+    const gap = {
+      type: "gap",
+      device: "daq",
+      cause: "unplugged",
+      scans: 500,
+      fromUs: before.timeUs.at(-1),
+      timeUs: after.timeUs[0],
+    };
+    const end = { type: "test-ended", timeUs: after.timeUs.at(-1) + 1 };
+    expect(foldItems(cyclingRig(["force"]), [before, gap, after, end])).toMatchObject({
+      cycles: 30,
+      estimatedCycles: 5,
+    });
+  });
+
   test.each([1003, 1017, 1030])("estimates the cycles in a gap of %i scans, and says how many", (lost) => {
     const [before, missing, after] = cut(blockOf(elastic(sine(100, 2, 20))), [1210, lost, 4000]);
     const gap = { type: "gap", device: "daq", cause: "unplugged", scans: null };

@@ -13,6 +13,7 @@ import {
 import { type Counter, countCycles, finishCycles, noteGap, startCounter } from "./counter.ts";
 import { followReference, putMeasures, type Reference, startReference } from "./drift.ts";
 import { type Loops, loopsAround, offerLoop, startLoops } from "./loops.ts";
+import { countGap } from "./tally.ts";
 import type { CycleEvent } from "./verdict.ts";
 
 interface Cycling {
@@ -136,8 +137,11 @@ export function cyclesStep(rig: RecordedRig): Step {
     },
     event(state, event, emit) {
       if (event.type === "rig") state.counter.settings = settings;
-      if (event.type === "gap" && event.device === lead)
+      if (event.type === "gap" && event.device === lead) {
         noteGap(state.counter, state.byArrival && event.scans === null);
+        if (event.scans !== null)
+          countGap(state.counter.verdict.tally, event.scans, event.timeUs - event.fromUs);
+      }
       if (event.type === "note" || event.type === "trip" || event.type === "gap") {
         for (const loop of loopsAround(state.loops, "event", event.timeUs)) emit(loop);
       }

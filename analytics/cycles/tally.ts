@@ -82,3 +82,10 @@ export function tallyCycle(tally: Tally, swing: Swing): number {
   tally.scans = swing.scans;
   return tally.count;
 }
+
+/** Where the scans lost in an open gap were counted, its length in time yields to their count. A clock may have stepped. */
+export function countGap({ gap, periodUs, scans }: Tally, lostScans: number, lengthUs: number): void {
+  const countedUs = ((lostScans + 1) * periodUs) / scans;
+  // A cycle's length in whole scans is coarse, so where the two agree the time is the better measure.
+  if (gap && Math.abs(lengthUs - countedUs) > 0.2 * countedUs) gap.endUs += lengthUs - countedUs;
+}

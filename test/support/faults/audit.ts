@@ -1,7 +1,7 @@
 import { strict as assert } from "node:assert";
 import { readRecording } from "../audit.ts";
 import { creakJson, eventually } from "../cli.ts";
-import { readingsAt } from "./instrument.ts";
+import { readingsAt, SCANS_A_CYCLE } from "./instrument.ts";
 
 /** Each loss is a gap with a cause, and its count is right unless the device's counter started again. */
 function auditRecording(site, { entries }) {
@@ -103,6 +103,7 @@ export async function audit(site) {
 
   return {
     sent: site.instrument.n,
+    cyclesSent: Math.floor(site.instrument.n / SCANS_A_CYCLE),
     recorded: scans.length,
     gaps: recording.events("gap").length,
     pulls,

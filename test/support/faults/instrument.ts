@@ -1,5 +1,5 @@
 const RATE_HZ = 400;
-const SCANS_A_CYCLE = 40;
+export const SCANS_A_CYCLE = 40;
 export const COUNTER_WRAP = 4096;
 
 /** The simulated beam's load in kN and its deflection in mm at a sample's number. It creeps as it is cycled. */
