@@ -16,8 +16,6 @@ export interface AlertFinding extends Condition {
  */
 export type Finding = AlertFinding | CyclesFinding | EvaluationsFinding | ModelFinding | RulesFinding;
 
-export type FindingOf<Type extends Finding["type"]> = Extract<Finding, { type: Type }>;
-
 /** Where a test stands: a read-only view of the fold's state. */
 export interface Summary extends CyclesSummary, EvaluationsSummary, ModelSummary, RulesSummary {
   rig: string;

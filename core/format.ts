@@ -10,6 +10,9 @@ export function formatNumber(value: number, significantDigits = 4): string {
 
 export const formatCount = (count: number): string => Math.round(count).toLocaleString("en-US");
 
+/** A forecast is never known to more than three digits. */
+export const formatRoughCount = (count: number): string => formatCount(Number(count.toPrecision(3)));
+
 const DURATION_UNITS: [seconds: number, name: string][] = [
   [365.25 * 86_400, "years"],
   [86_400, "days"],

@@ -64,11 +64,11 @@ export function measure(unit: string, bounds: z.ZodNumber = z.number()) {
     const [, digits, written] = NUMBER_AND_UNIT.exec(value) ?? [];
     if (digits && written === "") return Number(digits);
     if (digits && conversion(written, unit)) return convert(Number(digits), written, unit);
-    const cause = !digits
-      ? `"${value}" is not a number`
-      : written.startsWith(",")
+    const unitMistake = (): string =>
+      written.startsWith(",")
         ? `"${value}" has a comma, which may be a decimal mark or a thousands mark`
         : describeUnit(written);
+    const cause = digits ? unitMistake() : `"${value}" is not a number`;
     context.addIssue(`${cause}. Write a number in ${unit}, or with its unit, as in "2.5 ${unit}"`);
     return z.NEVER;
   };

@@ -54,8 +54,7 @@ function onAction(
 
 export type BoardEvent = EventOf<"alert" | "alert-action">;
 
-export const alertIdOf = (event: BoardEvent): string =>
-  event.type === "alert" ? event.condition.id : event.alert;
+const alertIdOf = (event: BoardEvent): string => (event.type === "alert" ? event.condition.id : event.alert);
 
 export const alertOn = (board: Board, id: string): Alert | undefined =>
   Object.hasOwn(board, id) ? board[id] : undefined;

@@ -19,7 +19,7 @@ export function checkBounds(
   { above, below, alarmAbove, alarmBelow }: Bounds,
   context: z.RefinementCtx,
 ): void {
-  const complain = (message: string, ...path: string[]) =>
+  const complain = (message: string, ...path: string[]): void =>
     context.addIssue({ code: "custom", path, message });
   if (above === undefined && below === undefined) complain('A limit needs a value. Add "above" or "below"');
   if ((below ?? NONE_BELOW) >= (above ?? NONE_ABOVE))

@@ -25,7 +25,7 @@ export const CALIBRATION_EVENTS = ["rig", "zero", "calibration"] as const;
 export const scalingOf = (channel: Channel, { overrides }: Pick<Calibration, "overrides">): Scaling =>
   overrides[channel.id] ?? channel;
 
-const keyOf = ({ scale, offset, sensor }: Scaling, unit: string) =>
+const keyOf = ({ scale, offset, sensor }: Scaling, unit: string): string =>
   JSON.stringify([scale, offset, sensor, unit]);
 
 function curveOf({ scale, offset, sensor }: Scaling, unit: string, zero = 0): Curve {

@@ -94,7 +94,7 @@ function parse(tokens: Token[], units: ReadonlyMap<string, string>, sources: str
   let next = 0;
   const take = (...symbols: string[]): string | undefined =>
     tokens[next]?.kind === "symbol" && symbols.includes(tokens[next].text) ? tokens[next++].text : undefined;
-  const unexpected = (wanted: string) =>
+  const unexpected = (wanted: string): ExpressionError =>
     new ExpressionError(
       `Expected ${wanted}, but found ${tokens[next] ? `"${tokens[next].text}"` : "the end"}`,
     );

@@ -11,7 +11,7 @@ export interface ExpressionFunction {
 }
 
 const ANGLE: Dimension = { rad: 1 };
-const sum = (values: number[]) => values.reduce((total, value) => total + value);
+const sum = (values: number[]): number => values.reduce((total, value) => total + value);
 
 /** The centre of Mohr's circle, and the point on it of the first gauge. */
 type Circle = (strains: number[]) => [centre: number, normal: number, shear: number];

@@ -57,13 +57,15 @@ function amountIn(unit: string, amount: number | string): z.ZodSafeParseResult<n
   return measure(unit).safeParse(kg === undefined ? amount : convert(kg, "kgf", unit));
 }
 
+type SensorMistake = { key: string; message: string };
+
 /** What keeps a sensor from giving values in this unit. */
-export function sensorMistake(sensor: Sensor, unit: string): { key: string; message: string } | undefined {
-  const needs = (example: string, what: string) =>
+export function sensorMistake(sensor: Sensor, unit: string): SensorMistake | undefined {
+  const needs = (example: string, what: string): SensorMistake | undefined =>
     conversion(unit, example)
       ? undefined
       : { key: "type", message: `A ${sensor.type} gives ${what}, but ${describeUnit(unit)}` };
-  const amount = (key: string, written: number | string) => {
+  const amount = (key: string, written: number | string): SensorMistake | undefined => {
     const { data, error } = amountIn(unit, written);
     if (error) return { key, message: error.issues[0].message };
     return data > 0
@@ -115,7 +117,7 @@ function table(unsorted: readonly [number, number][]): Curve {
 }
 
 export function sensorCurve(sensor: Sensor, unit: string): Curve {
-  const signed = (amount: number | string, invert: boolean) =>
+  const signed = (amount: number | string, invert: boolean): number =>
     Number(amountIn(unit, amount).data) * (invert ? -1 : 1);
   switch (sensor.type) {
     case "bridge":
@@ -134,14 +136,14 @@ export function sensorCurve(sensor: Sensor, unit: string): Curve {
     case "polynomial":
       return polynomial(sensor.coefficients);
     case "vibrating-wire": {
-      const digits = (reading: number) => (sensor.reads === "hz" ? reading ** 2 / 1000 : reading);
+      const digits = (reading: number): number => (sensor.reads === "hz" ? reading ** 2 / 1000 : reading);
       const perDigit = sensor.gaugeFactor * sensor.batchFactor;
       // Interfaces give 0 or a negative code for a wire that does not ring.
       return (raw) => (raw > 0 ? (digits(raw) - digits(sensor.initial)) * perDigit : Number.NaN);
     }
     case "thermistor": {
       const [a, b, c] = sensor.coefficients;
-      const kelvin = (ohm: number) => 1 / (a + b * Math.log(ohm) + c * Math.log(ohm) ** 3);
+      const kelvin = (ohm: number): number => 1 / (a + b * Math.log(ohm) + c * Math.log(ohm) ** 3);
       return (raw) => (raw > 0 ? convert(kelvin(raw), "K", unit) : Number.NaN);
     }
   }

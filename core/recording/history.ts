@@ -21,11 +21,7 @@ export interface Span {
 const BLOCKS_PER_QUERY = 64;
 
 /** One device's calibrated scans within a span, ends included. */
-export function* blocksWithin(
-  recording: Recording,
-  device: string,
-  { fromUs, toUs }: Span,
-): Generator<Block> {
+function* blocksWithin(recording: Recording, device: string, { fromUs, toUs }: Span): Generator<Block> {
   const clause = `kind = 'block' AND device = ? AND to_us >= ? ORDER BY to_us LIMIT ?`;
   for (const segment of recording.segments) {
     // Most spans between summaries lie within one block, so start small.

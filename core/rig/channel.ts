@@ -77,7 +77,8 @@ export const channelShape = {
 
 export const channelSchema = z.strictObject(channelShape).superRefine((channel, context) => {
   const { id, quantity, unit, sensor, expression } = channel;
-  const complain = (path: string[], message: string) => context.addIssue({ code: "custom", path, message });
+  const complain = (path: string[], message: string): void =>
+    context.addIssue({ code: "custom", path, message });
   if (!fitsQuantity(unit, quantity)) {
     const fix = `Use one of ${QUANTITIES[quantity].join(", ")}`;
     return complain(["unit"], `${describeUnit(unit)}, but "${id}" is a ${quantity} channel. ${fix}`);
@@ -87,7 +88,7 @@ export const channelSchema = z.strictObject(channelShape).superRefine((channel, 
     scale: channel.scale === 1 ? undefined : channel.scale,
     offset: channel.offset || undefined,
   };
-  const refuse = (keys: (keyof typeof given)[], reason: string) => {
+  const refuse = (keys: (keyof typeof given)[], reason: string): void => {
     for (const key of keys) if (given[key] !== undefined) complain([key], `${reason}. Remove "${key}"`);
   };
   if (expression !== undefined) {

@@ -9,5 +9,3 @@ export const dashboardSchema = z.strictObject({
   viewerPassword: secretSchema.optional(),
   operatorPassword: secretSchema.optional(),
 });
-
-export type DashboardSettings = z.infer<typeof dashboardSchema>;

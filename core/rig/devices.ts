@@ -4,7 +4,7 @@ import type { Kinds, Mistake, RecordedRig } from "./schema.ts";
 function checkPort(rig: RecordedRig, { drivers }: Kinds, index: number): Mistake[] {
   const device = rig.devices[index];
   const kind = drivers.find(({ id }) => id === device.driver);
-  const mistake = (key: string, message: string) => [{ path: ["devices", index, key], message }];
+  const mistake = (key: string, message: string): Mistake[] => [{ path: ["devices", index, key], message }];
   if (kind?.portless && device.port) return mistake("port", `A ${kind.id} device has no port. Remove it`);
   const others = rig.devices.slice(0, index).filter(({ port }) => port !== undefined && port === device.port);
   if (others.length === 0) return [];
@@ -22,18 +22,20 @@ function checkPort(rig: RecordedRig, { drivers }: Kinds, index: number): Mistake
     : [];
 }
 
+/** A trip that does nothing would be found out only when it was needed. */
 function checkTrip(rig: RecordedRig, { drivers }: Kinds, index: number): Mistake[] {
   const trip = rig.trips[index];
   const device = rig.devices.find(({ id }) => id === trip.device);
   const kind = drivers.find(({ id }) => id === device?.driver);
   if (!kind) return [];
-  // A trip that does nothing would be found out only when it was needed.
-  const message = /^(file|mqtts?):/.test(device?.port ?? "")
-    ? "This device's port is only read, so it cannot stop a rig. Name a device on a serial or TCP port"
-    : kind.checkTrip
-      ? kind.checkTrip(device, trip)
-      : `A ${kind.id} device has no output. Name a creak, modbus or text device`;
-  return message ? [{ path: ["trips", index], message }] : [];
+  const mistake = (message?: string): Mistake[] => (message ? [{ path: ["trips", index], message }] : []);
+  if (/^(file|mqtts?):/.test(device?.port ?? ""))
+    return mistake(
+      "This device's port is only read, so it cannot stop a rig. Name a device on a serial or TCP port",
+    );
+  if (!kind.checkTrip)
+    return mistake(`A ${kind.id} device has no output. Name a creak, modbus or text device`);
+  return mistake(kind.checkTrip(device, trip));
 }
 
 export const checkDevices = (rig: RecordedRig, kinds: Kinds): Mistake[] => [

@@ -44,7 +44,7 @@ function outOfBounds(
   words: [string, string],
   inclusive?: boolean,
 ): string {
-  const unit = origin === "string" ? " characters" : origin === "array" ? " items" : "";
+  const unit = { string: " characters", array: " items" }[origin] ?? "";
   return `This is out of range. Give ${words[inclusive ? 0 : 1]} ${bound}${unit}`;
 }
 
@@ -61,12 +61,10 @@ export const explainIssue: z.core.$ZodErrorMap = (issue) => {
       return outOfBounds(issue.origin, issue.maximum, ["at most", "less than"], issue.inclusive);
     case "unrecognized_keys": {
       const known = issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape) : [];
-      const fix = (key: string): string =>
-        /^\d+$/.test(key)
-          ? "If this is part of a number with a decimal comma, write a point"
-          : known.length > 0
-            ? suggest(key, known)
-            : "Remove it";
+      const fix = (key: string): string => {
+        if (/^\d+$/.test(key)) return "If this is part of a number with a decimal comma, write a point";
+        return known.length > 0 ? suggest(key, known) : "Remove it";
+      };
       return issue.keys.map((key) => `There is no such key. ${fix(key)}`).join("\n");
     }
     case "invalid_union": {

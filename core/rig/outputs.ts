@@ -50,7 +50,7 @@ export const outputsSchema = z
   .superRefine(({ webhook, notify = [], smtp }, context) => {
     const taken = new Set(webhook ? ["webhook"] : []);
     for (const [index, { id, mail }] of notify.entries()) {
-      const complain = (key: string, message: string) =>
+      const complain = (key: string, message: string): void =>
         context.addIssue({ code: "custom", path: ["notify", index, key], message });
       if (taken.has(id)) complain("id", `"${id}" is already the id of a route. Give each its own id`);
       if (mail && !smtp) complain("mail", 'Mail needs a server. Add "smtp" under "outputs"');

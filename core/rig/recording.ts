@@ -10,5 +10,3 @@ export const recordingSchema = z.strictObject({
   /** Scans this near to an alert or a trip are never deleted. */
   keepAroundAlerts: positiveMeasure("days").default(1),
 });
-
-export type RecordingSettings = z.infer<typeof recordingSchema>;

@@ -9,7 +9,7 @@ import { idSchema } from "./id.ts";
 import { outputsSchema } from "./outputs.ts";
 import { recordingSchema } from "./recording.ts";
 
-export const RIG_VERSION = 1;
+const RIG_VERSION = 1;
 export const MAX_CHANNELS = 1024;
 
 /** A rig as the recording holds it. The settings of drivers, models and rules pass through unread. */

@@ -54,7 +54,7 @@ export function expandShorthand(content: unknown): Expanded {
 
   function expand(entry: unknown, index: number): unknown[] {
     if (!isKeys(entry)) return [entry];
-    const complain = (key: string, message: string) => {
+    const complain = (key: string, message: string): [] => {
       mistakes.push({ path: ["channels", index, key], message });
       return [];
     };
@@ -89,7 +89,7 @@ export function expandShorthand(content: unknown): Expanded {
     const [top, index, ...keys] = path;
     if (top !== "channels" || typeof index !== "number") return path;
     const entry = written[origins[index]];
-    const has = (root: unknown) =>
+    const has = (root: unknown): boolean =>
       keys.reduce((node, key) => (node as Keys | undefined)?.[key], root) !== undefined;
     const use = isKeys(entry) ? String(entry.use) : "";
     return !has(entry) && has(sets.get(use)) ? ["defaults", use, ...keys] : [top, origins[index], ...keys];

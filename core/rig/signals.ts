@@ -16,7 +16,7 @@ function takeFacts(channel: Channel, facts: InputFacts, complain: Complain): voi
   const defaults = wild && SMOOTH.includes(channel.quantity) ? { wild, ...quality } : quality;
   if (Object.keys(defaults).length > 0) channel.quality = { ...defaults, ...channel.quality };
   const { sensor } = channel;
-  const unknown = (key: string, unit: string, example: string) =>
+  const unknown = (key: string, unit: string, example: string): void =>
     complain(
       ["sensor", key],
       `Input ${channel.input} of "${channel.device}" does not say how many counts are 1 ${unit}. Add "${key}": 1 if it sends ${unit}, or ${example}`,

@@ -70,7 +70,8 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
   let tripWanted: boolean | undefined;
   let rearming = false;
 
-  const wrongGain = (input: number) => wanted[input] && wanted[input].gain !== board?.inputs[input]?.gain;
+  const wrongGain = (input: number): boolean =>
+    wanted[input] && wanted[input].gain !== board?.inputs[input]?.gain;
 
   function followTrip(state: TripState): void {
     const cause = TRIP_CAUSES[state];
@@ -92,7 +93,8 @@ function connect([device]: readonly DriverDevice<FirmwareSettings>[], host: Driv
         const count = counts[scan * ranges.length + position];
         const { lowest, highest } = ranges[position];
         values[i] = count;
-        flags[i] = Number.isNaN(count) ? FLAG.open : count <= lowest || count >= highest ? FLAG.saturated : 0;
+        const saturated = count <= lowest || count >= highest ? FLAG.saturated : 0;
+        flags[i] = Number.isNaN(count) ? FLAG.open : saturated;
         if (wrongGain(position)) flags[i] |= FLAG.invalid;
       }
       details.counter = (sequence + scan) >>> 0;
@@ -212,12 +214,10 @@ export const creakDriver = defineDriver({
       known && factsOf(known, Number(scanPeriodUs(settings))),
     );
   },
-  checkTrip: ({ frontEnds, trip }, { output }) =>
-    frontEnds && !trip
-      ? 'This board has no trip pin. Add "trip: { pin: 7 }" to its device'
-      : output !== 0
-        ? 'The pin is set under the device\'s "trip". Remove "output"'
-        : undefined,
+  checkTrip({ frontEnds, trip }, { output }) {
+    if (frontEnds && !trip) return 'This board has no trip pin. Add "trip: { pin: 7 }" to its device';
+    return output === 0 ? undefined : 'The pin is set under the device\'s "trip". Remove "output"';
+  },
   check(settings, rig) {
     const { id } = settings as Device & FirmwareSettings;
     if (!settings.trip || rig.trips.some(({ device }) => device === id)) return [];

@@ -75,8 +75,15 @@ const FULL_SCALE_24 = 2 ** 23;
 const ADC_US = 150;
 const ADS1115_BUS_US = 1500;
 
-export function describeInput(chip: Chip, gain: number): Omit<BoardInput, "rateHz" | "delayUs"> {
-  const range = (unit: BoardInput["unit"], perCount: number, lowest: number, highest: number) => ({
+type InputRange = Omit<BoardInput, "rateHz" | "delayUs">;
+
+export function describeInput(chip: Chip, gain: number): InputRange {
+  const range = (
+    unit: BoardInput["unit"],
+    perCount: number,
+    lowest: number,
+    highest: number,
+  ): InputRange => ({
     chip,
     gain,
     unit,
@@ -84,7 +91,7 @@ export function describeInput(chip: Chip, gain: number): Omit<BoardInput, "rateH
     lowest,
     highest,
   });
-  const bridge = (spanOverReference: number, end = FULL_SCALE_24 - 1) =>
+  const bridge = (spanOverReference: number, end = FULL_SCALE_24 - 1): InputRange =>
     range("mV/V", (1000 * spanOverReference) / gain / FULL_SCALE_24, -end, end);
   switch (chip) {
     case "hx711":

@@ -14,12 +14,13 @@ export interface FirmwareDevice extends FirmwareSettings {
 export const boardName = (id: string): string => id.replace(/[^\w-]/g, "_").slice(0, NAME_BYTES);
 
 function addCall(frontEnd: FrontEnd, name: string, board: Board): string[] {
-  const pins = (...names: PinName[]) => names.map((pin) => pinNumber(board, pin));
-  const add = (...values: (string | number | boolean)[]) => [
+  const pins = (...names: PinName[]): number[] => names.map((pin) => pinNumber(board, pin));
+  const add = (...values: (string | number | boolean)[]): string[] => [
     `static struct creak_${frontEnd.chip} ${name};`,
     `creak_add_${frontEnd.chip}(&${name}, ${values.join(", ")});`,
   ];
-  const list = (numbers: number[]) => `static const uint8_t ${name}_pins[] = {${numbers.join(", ")}};`;
+  const list = (numbers: number[]): string =>
+    `static const uint8_t ${name}_pins[] = {${numbers.join(", ")}};`;
   const [{ gain }] = inputsOf(frontEnd);
   switch (frontEnd.chip) {
     case "hx711": {

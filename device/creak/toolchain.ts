@@ -73,7 +73,7 @@ export interface FirmwareBuild {
 export async function buildFirmware(device: FirmwareDevice, outDir: string): Promise<FirmwareBuild> {
   checkLine(device);
   const board: Board = BOARDS[device.board];
-  const tool = (name: string) => findTool(name, "avr-gcc").path;
+  const tool = (name: string): string => findTool(name, "avr-gcc").path;
   const gcc = tool("avr-gcc");
   const name = boardName(device.id);
   const dir = resolve(outDir, name);

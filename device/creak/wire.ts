@@ -30,8 +30,10 @@ export const TRIP_STATES = [
 export type Chip = (typeof CHIPS)[number];
 export type TripState = (typeof TRIP_STATES)[number];
 
-export const bytesOfChip = (chip: Chip): number =>
-  chip === "encoder" ? 4 : chip === "adc" || chip === "ads1115" ? 2 : 3;
+export function bytesOfChip(chip: Chip): number {
+  if (chip === "encoder") return 4;
+  return chip === "adc" || chip === "ads1115" ? 2 : 3;
+}
 
 /** The lowest code of any width. */
 const NO_READING = 1 << 31;

@@ -40,7 +40,8 @@ const betweenMarkers =
   (marker: number, length: number): FrameAt =>
   (bytes, at) => {
     if (at < bytes.length && bytes[at] !== marker) return 0;
-    return at + length >= bytes.length ? undefined : bytes[at + length] === marker ? length : 0;
+    if (at + length >= bytes.length) return undefined;
+    return bytes[at + length] === marker ? length : 0;
   };
 
 function endingIn(bytes: Buffer, at: number, length: number, ...end: number[]): number | undefined {

@@ -33,9 +33,10 @@ export type Reply = { data: Buffer } | { refusal: string };
 export function findReply(heard: Buffer, asked: Buffer): Reply | undefined {
   const [unit, code] = asked;
   const dataBytes = code === FUNCTION.coil ? undefined : 2 * asked.readUInt16BE(4);
+  const replyBytes = dataBytes === undefined ? 8 : dataBytes + 5;
   for (let at = heard.indexOf(unit); at >= 0; at = heard.indexOf(unit, at + 1)) {
     const refused = heard[at + 1] === (code | EXCEPTION_BIT);
-    const length = refused ? 5 : dataBytes === undefined ? 8 : dataBytes + 5;
+    const length = refused ? 5 : replyBytes;
     const frame = heard.subarray(at, at + length);
     if (frame.length < length || crcModbus(frame) !== 0) continue;
     if (refused) return { refusal: EXCEPTIONS[frame[2]] ?? `exception ${frame[2]}` };

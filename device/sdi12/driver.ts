@@ -65,8 +65,8 @@ function* takeMeasurement({ address, set, crc }: Settings): Talk<number[] | stri
   // Any command before the sensor is ready would abort its measurement.
   if (seconds > 0) yield { waitUs: seconds * 1e6 + REPLY_US / 4, accepts: (line) => line === address };
 
-  const body = (line: string) => (crc ? line.slice(0, -3) : line);
-  const isData = (line: string) =>
+  const body = (line: string): string => (crc ? line.slice(0, -3) : line);
+  const isData = (line: string): boolean =>
     body(line).replace(VALUE, "") === address && (!crc || line.endsWith(crcCharacters(body(line))));
   const values: number[] = [];
   for (let page = 0; page < 10 && values.length < count; page++) {
