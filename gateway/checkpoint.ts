@@ -7,6 +7,7 @@ const tallySchema = z.object({
   lastScanUs: z.number().nullable(),
   gaps: z.number(),
   rejected: z.record(z.string(), z.number()),
+  /** Where the device stood at its scan number `scans`, and its usual time between scans. */
   heard: z
     .object({
       scans: z.number(),
@@ -21,6 +22,11 @@ const tallySchema = z.object({
     .optional(),
   bookmark: z.object({ offset: z.number(), tail: z.string() }).optional(),
 });
+
+/** What a device's numbering goes on from after a restart. */
+export type DeviceTally = z.infer<typeof tallySchema>;
+
+export const newTally = (): DeviceTally => ({ scans: 0, lastScanUs: null, gaps: 0, rejected: {} });
 
 /** What the gateway goes on from. It is stored with every commit, so it always matches the log. */
 export const checkpointSchema = z.object({

@@ -1,9 +1,11 @@
 import { alertOn } from "../core/alerts/board.ts";
+import type { Input } from "../core/block.ts";
 import { zeroFor } from "../core/calibration/calibration.ts";
 import { scalingMistake } from "../core/calibration/sensors.ts";
 import type { Command, CommandOf } from "../core/commands.ts";
 import { InputError } from "../core/errors.ts";
 import type { RigEvent } from "../core/events.ts";
+import type { Channel } from "../core/rig/channel.ts";
 import { suggest } from "../core/rig/messages.ts";
 import type { Rig } from "../core/rig/schema.ts";
 import type { Status } from "../core/status.ts";
@@ -34,11 +36,12 @@ function find<Item extends { id: string }>(items: readonly Item[], id: string, w
   );
 }
 
-function measured(rig: Rig, id: string) {
+function measured(rig: Rig, id: string): Channel & { input: Input } {
   const channel = find(rig.channels, id, "channel");
-  return channel.input === undefined
+  const { input } = channel;
+  return input === undefined
     ? refuse(`"${id}" is derived`, "Name the channels that it reads")
-    : channel;
+    : { ...channel, input };
 }
 
 function typeIn({ values }: CommandOf<"reading">, { rig, devices }: CommandContext): void {
@@ -55,7 +58,10 @@ function typeIn({ values }: CommandOf<"reading">, { rig, devices }: CommandConte
   }
 }
 
-function zeroOffsets({ channels, value }: CommandOf<"zero">, { rig, journal, status }: CommandContext) {
+function zeroOffsets(
+  { channels, value }: CommandOf<"zero">,
+  { rig, journal, status }: CommandContext,
+): Record<string, number> {
   const ids =
     channels ??
     rig.channels

@@ -5,30 +5,18 @@ import type { Device } from "../core/rig/device.ts";
 import type { RecordedRig } from "../core/rig/schema.ts";
 import type { DeviceStatus } from "../core/status.ts";
 import type { ScanDetails, ScanSink } from "../device/driver.ts";
-import { Continuity, type Position, type Succession } from "./continuity.ts";
-import type { Bookmark } from "./ports/port.ts";
+import type { DeviceTally } from "./checkpoint.ts";
+import { Continuity, type Succession } from "./continuity.ts";
 import { QualityWatch } from "./quality.ts";
+import { Rejects } from "./rejects.ts";
 import { ScanBuffer } from "./scan-buffer.ts";
 import { Stamper } from "./stamper.ts";
 
 const LEAST_TIMEOUT_US = 5e6;
 const FIRST_TIMEOUT_US = 60e6;
 const TIMEOUT_PERIODS = 10;
-const REJECTS_EVERY_US = 10e6;
-const MAX_REASONS = 20;
 /** A scan that may be wild waits this long for the next, or three periods if that is longer. */
 const LEAST_HOLD_MS = 100;
-
-/** What a device's numbering goes on from after a restart. */
-export interface DeviceTally {
-  scans: number;
-  lastScanUs: number | null;
-  gaps: number;
-  rejected: Record<string, number>;
-  bookmark?: Bookmark;
-  /** Where the device stood at its scan number `scans`, and its usual time between scans. */
-  heard?: { scans: number; arrivedUs: number; periodUs?: number; position: Position };
-}
 
 export interface FeedOutlet {
   scans(block: RawBlock): void;
@@ -52,6 +40,7 @@ export class DeviceFeed implements ScanSink {
   readonly #quality: QualityWatch;
   #holding?: NodeJS.Timeout;
   readonly #outlet: FeedOutlet;
+  readonly #rejects: Rejects;
   readonly #buffer: ScanBuffer;
   readonly #stamper: Stamper;
   readonly #continuity: Continuity;
@@ -65,8 +54,6 @@ export class DeviceFeed implements ScanSink {
   #breaks: Break[] = [];
   /** Why scans may be missing before the next one. */
   #interruption?: string;
-  #unreported?: { counts: Record<string, number>; example?: string };
-  #reportedUs = 0;
 
   constructor(settings: Device, rig: RecordedRig, tally: DeviceTally, outlet: FeedOutlet, pollS?: number) {
     this.settings = settings;
@@ -82,6 +69,7 @@ export class DeviceFeed implements ScanSink {
     this.#pollS = pollS ?? (channels.length === 0 ? Number.POSITIVE_INFINITY : undefined);
     this.tally = tally;
     this.#outlet = outlet;
+    this.#rejects = new Rejects(settings.id, tally.rejected, (event) => outlet.event(event));
     this.#buffer = new ScanBuffer(this.inputs.length);
     this.#stamper = new Stamper(settings, tally.lastScanUs);
     const heard = tally.heard?.scans === tally.scans ? tally.heard : undefined;
@@ -133,11 +121,7 @@ export class DeviceFeed implements ScanSink {
   }
 
   reject(reason: string, text?: string): void {
-    const { rejected } = this.tally;
-    const key = reason in rejected || Object.keys(rejected).length < MAX_REASONS ? reason : "other";
-    rejected[key] = (rejected[key] ?? 0) + 1;
-    this.#unreported ??= { counts: {}, example: text?.slice(0, 120) };
-    this.#unreported.counts[key] = (this.#unreported.counts[key] ?? 0) + 1;
+    this.#rejects.add(reason, text);
   }
 
   lost(cause: string): void {
@@ -180,14 +164,11 @@ export class DeviceFeed implements ScanSink {
       if (this.#state === "streaming") this.lost("the device was silent");
       this.#enter("silent", nowUs);
     }
-    if (nowUs - this.#reportedUs >= REJECTS_EVERY_US) this.reportRejects(nowUs);
+    this.#rejects.tick(nowUs);
   }
 
   reportRejects(nowUs: number): void {
-    if (!this.#unreported) return;
-    this.#outlet.event({ type: "rejected", timeUs: nowUs, device: this.settings.id, ...this.#unreported });
-    this.#unreported = undefined;
-    this.#reportedUs = nowUs;
+    this.#rejects.report(nowUs);
   }
 
   status(): DeviceStatus {
@@ -232,29 +213,10 @@ export class DeviceFeed implements ScanSink {
       else if (start?.restarted || (start && this.#stamper.source !== "device")) this.#stamper.restart();
       this.#stamper.stamp(timeUs, nowUs, length - to);
 
-      const { tally, inputs } = this;
-      const device = this.settings.id;
-      if (start) this.flush();
-      if (start && tally.lastScanUs !== null) {
-        tally.gaps++;
-        const { cause, lost } = start;
-        this.#outlet.event({
-          type: "gap",
-          timeUs: timeUs[0],
-          device,
-          cause,
-          fromUs: tally.lastScanUs,
-          scans: lost,
-        });
-      }
-      const block = {
-        device,
-        firstScan: tally.scans,
-        timeUs,
-        timeSource: this.#stamper.source,
-        inputs,
-        columns,
-      };
+      if (start) this.#logGap(start, timeUs[0]);
+      const { settings, tally, inputs } = this;
+      const timeSource = this.#stamper.source;
+      const block = { device: settings.id, firstScan: tally.scans, timeUs, timeSource, inputs, columns };
       this.#pass(this.#quality.push(block));
     }
     this.#buffer.clear();
@@ -262,6 +224,15 @@ export class DeviceFeed implements ScanSink {
     if (this.#quality.isHolding || position.counter === undefined) return;
     const { periodUs = this.tally.heard?.periodUs } = this.#stamper;
     this.tally.heard = { scans: this.tally.scans, arrivedUs: nowUs, periodUs, position: { ...position } };
+  }
+
+  /** A held scan belongs before the gap. Before a device's first scan there is no gap. */
+  #logGap({ cause, lost }: Break, timeUs: number): void {
+    this.flush();
+    const fromUs = this.tally.lastScanUs;
+    if (fromUs === null) return;
+    this.tally.gaps++;
+    this.#outlet.event({ type: "gap", timeUs, device: this.settings.id, cause, fromUs, scans: lost });
   }
 
   #pass(block: RawBlock | undefined): void {

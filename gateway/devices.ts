@@ -3,7 +3,7 @@ import type { Trip } from "../core/rig/device.ts";
 import type { Rig } from "../core/rig/schema.ts";
 import type { DeviceStatus } from "../core/status.ts";
 import type { DriverKind } from "../device/driver.ts";
-import type { Checkpoint } from "./checkpoint.ts";
+import { type Checkpoint, newTally } from "./checkpoint.ts";
 import { DeviceFeed, type FeedOutlet } from "./device-feed.ts";
 import { PortSession, type SessionOptions } from "./ports/session.ts";
 
@@ -23,7 +23,7 @@ export class Devices {
   constructor(rig: Rig, checkpoint: Checkpoint, outlet: FeedOutlet, { drivers, ...options }: DevicesOptions) {
     this.#nowUs = options.nowUs;
     this.#feeds = rig.devices.map((device) => {
-      checkpoint.devices[device.id] ??= { scans: 0, lastScanUs: null, gaps: 0, rejected: {} };
+      checkpoint.devices[device.id] ??= newTally();
       const pollS = drivers.find(({ id }) => id === device.driver)?.pollS?.(device);
       const feed = new DeviceFeed(device, rig, checkpoint.devices[device.id], outlet, pollS);
       feed.lost(checkpoint.stopped ? "the gateway was stopped" : "the gateway ended without warning");

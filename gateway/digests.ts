@@ -1,4 +1,5 @@
 import type { Digest } from "../core/digest.ts";
+import type { Entry } from "../core/entry.ts";
 import type { EventOf, RigEvent } from "../core/events.ts";
 import type { SummaryFinding } from "../core/findings/rules.ts";
 import type { Finding } from "../core/findings.ts";
@@ -17,7 +18,12 @@ const MAX_EVENTS = 50;
 
 type Cut = EventOf<"digest">;
 
-function* logged({ journal }: Gateway, only: RigEvent["type"] | "findings", from: number, to: number) {
+function* logged(
+  { journal }: Gateway,
+  only: RigEvent["type"] | "findings",
+  from: number,
+  to: number,
+): Generator<Entry> {
   for (let next = from; next <= to; ) {
     const page = journal.page(next, { to, only });
     yield* page.entries;

@@ -12,7 +12,7 @@ import type { Sink } from "../core/sink.ts";
 import type { Status } from "../core/status.ts";
 import type { DriverKind } from "../device/driver.ts";
 import { Alarms } from "./alarms.ts";
-import type { Checkpoint } from "./checkpoint.ts";
+import { type Checkpoint, newTally } from "./checkpoint.ts";
 import { GatewayClock } from "./clock.ts";
 import { carryOut } from "./commands.ts";
 import { Committer } from "./committer.ts";
@@ -79,8 +79,7 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
     this.formerAlerts = Object.keys(former?.alerts ?? {});
     // A followed file's earlier rows are another specimen's.
     for (const [id, { bookmark }] of Object.entries(former?.devices ?? {}))
-      if (bookmark)
-        this.#checkpoint.devices[id] ??= { scans: 0, lastScanUs: null, gaps: 0, rejected: {}, bookmark };
+      if (bookmark) this.#checkpoint.devices[id] ??= { ...newTally(), bookmark };
     this.clock = new GatewayClock(store.checkpoint.timeUs);
     this.journal = new Journal(store);
     this.#started = { startedUs: this.clock.nowUs(), firstEntry: store.lastEntry + 1 };

@@ -216,11 +216,8 @@ export class Health {
       message: `A backlog is growing for ${troubles.join("; ")}`,
       advice: "Check the network and the servers. The data waits in the recording.",
     };
-    this.#set(
-      "backlog",
-      "Every output is working again",
-      troubles.length > 0 ? trouble : isUnsure ? undefined : false,
-    );
+    if (troubles.length === 0 && isUnsure) return;
+    this.#set("backlog", "Every output is working again", troubles.length > 0 && trouble);
   }
 
   #watchAnalytics({ lastEntry, analysedEntry }: Status): void {
@@ -232,10 +229,7 @@ export class Health {
       message: `Nothing recorded since ${formatTime(sinceUs)} has been analysed, so only plain limits are being watched`,
       advice: 'Check that "creak analytics" is running, and that it reaches the broker.',
     };
-    this.#set(
-      "analytics-behind",
-      "Analytics has caught up",
-      isCaughtUp ? false : isLate ? trouble : undefined,
-    );
+    if (isCaughtUp || isLate)
+      this.#set("analytics-behind", "Analytics has caught up", !isCaughtUp && trouble);
   }
 }

@@ -7,6 +7,7 @@ import { type Salvaged, salvage } from "../core/recording/salvage.ts";
 import { verifySegment } from "../core/recording/verify.ts";
 import { createSegment } from "../core/recording/writer.ts";
 import { VERSION } from "../core/version.ts";
+import { newTally } from "./checkpoint.ts";
 import { loadSpare, type Spare } from "./spare.ts";
 
 /** Up to this size a file is read through, and salvaged, within a second or two. The ports wait meanwhile. */
@@ -48,7 +49,7 @@ function goOn(folder: string, rig: string, spare: Spare, saved?: Salvaged): void
     creak: VERSION,
   };
   for (const [device, reach] of Object.entries(saved?.devices ?? {})) {
-    const tally = checkpoint.devices[device] ?? { scans: 0, gaps: 0, rejected: {} };
+    const tally = checkpoint.devices[device] ?? newTally();
     checkpoint.devices[device] = { ...tally, ...reach, scans: Math.max(tally.scans, reach.scans) };
     checkpoint.timeUs = Math.max(checkpoint.timeUs, reach.lastScanUs);
   }

@@ -45,7 +45,8 @@ export class Stamper {
    */
   stamp(times: Float64Array, arrivedUs: number, laterScans = 0): void {
     const { length } = times;
-    const source = Number.isNaN(times[0]) ? (this.#ratePeriodUs ? "rate" : "arrival") : "device";
+    const fallback = this.#ratePeriodUs ? "rate" : "arrival";
+    const source = Number.isNaN(times[0]) ? fallback : "device";
     if (source !== this.source) this.restart();
     this.source = source;
     const measuredUs = arrivedUs - this.#delayUs;

@@ -33,7 +33,7 @@ const afterLastLine = (bytes: Buffer): number => Math.max(bytes.lastIndexOf(10),
 /** The lines that name columns and units: those in which no cell is a number or a date. */
 function headerOf(head: Buffer): Buffer {
   const lines = head.toString("latin1", 0, afterLastLine(head)).split(/[\r\n]+/);
-  const isRow = (line: string) => /(^|[,;\t])\s*"?[-+.]*\d[-+\d.,:eETZ ]*"?\s*([,;\t]|$)/.test(line);
+  const isRow = (line: string): boolean => /(^|[,;\t])\s*"?[-+.]*\d[-+\d.,:eETZ ]*"?\s*([,;\t]|$)/.test(line);
   return Buffer.from(`${lines.filter((line) => !isRow(line)).join("\n")}\n`, "latin1");
 }
 

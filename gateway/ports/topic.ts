@@ -42,7 +42,7 @@ export const openTopic: OpenPort = async ({ port = "", username, password }, _li
     },
     (2 * SETTLE_US) / 1000,
   );
-  const lost = () => listener.lost(new Error("the broker closed it"));
+  const lost = (): void => listener.lost(new Error("the broker closed it"));
   client.on("close", lost);
   return {
     write() {},

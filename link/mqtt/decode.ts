@@ -9,7 +9,7 @@ import { idSchema } from "../../core/rig/id.ts";
 import { MAX_CHANNELS } from "../../core/rig/schema.ts";
 import { PAYLOAD_VERSION } from "./topics.ts";
 
-export const MAX_PAYLOAD_BYTES = 16 * 2 ** 20;
+const MAX_PAYLOAD_BYTES = 16 * 2 ** 20;
 const MAX_DEPTH = 16;
 
 const entryNumber = z.int().nonnegative();

@@ -24,11 +24,15 @@ function errorOf(error: unknown, server: string): Error {
     : new Refusal(message, code === "EMESSAGE" && status >= 500);
 }
 
+/** A password crosses a network in the clear only where the rig file says "tls: none". */
+function usualTls({ host, port }: Smtp): keyof typeof PORTS {
+  if (port === PORTS.implicit) return "implicit";
+  return LOOPBACK.test(host) ? "none" : "starttls";
+}
+
 export function mailCourier(to: string[], smtp: Smtp, sender: Sender): Courier {
   const { host, from, username, password, ca } = smtp;
-  // A password crosses a network in the clear only where the rig file says "tls: none".
-  const tls =
-    smtp.tls ?? (smtp.port === PORTS.implicit ? "implicit" : LOOPBACK.test(host) ? "none" : "starttls");
+  const tls = smtp.tls ?? usualTls(smtp);
   const port = smtp.port ?? PORTS[tls];
   const transport = createTransport({
     host,

@@ -22,7 +22,7 @@ const asJson = (content: object): Shaped => ({
 /** A notice for programs. The worst alert's keys stand at the top, so `id` is its rule's id. */
 export function noticeContent(notice: Notice, sender: Sender): object {
   const { kind, route, timeUs, alerts } = notice;
-  const described = (alert: Alert) => {
+  const described = (alert: Alert): Record<string, unknown> => {
     const { raisedUs, changedUs, contextUs: _, ...rest } = alert;
     const times = {
       time: formatExactTime(Math.round(changedUs)),
@@ -52,7 +52,7 @@ const slackEscaped = (text: string): string =>
 
 function slack(notice: Notice, sender: Sender): Shaped {
   const { title, paragraphs } = wordsOf(notice, sender);
-  const plain = (text: string) => ({
+  const plain = (text: string): object => ({
     type: "section",
     text: { type: "plain_text", emoji: false, text: slackEscaped(text).slice(0, SLACK_SECTION_LENGTH) },
   });
@@ -68,7 +68,7 @@ function slack(notice: Notice, sender: Sender): Shaped {
 /** An Adaptive Card, as a Teams workflow takes it. A TextRun, unlike a TextBlock, is not read as Markdown. */
 function teams(notice: Notice, sender: Sender): Shaped {
   const { title, paragraphs } = wordsOf(notice, sender);
-  const run = (text: string, style = {}) => ({
+  const run = (text: string, style = {}): object => ({
     type: "RichTextBlock",
     inlines: [{ type: "TextRun", text, ...style }],
   });

@@ -55,7 +55,8 @@ export const adviceOf = ({ advice, category }: Alert): string =>
 
 function labelOf({ active, latch, level, category }: Alert): string {
   const label = category === "system" ? `monitoring ${level}` : level;
-  return active ? label : latch ? `latched ${label}` : `over (was ${label})`;
+  if (active) return label;
+  return latch ? `latched ${label}` : `over (was ${label})`;
 }
 
 function paragraphOf(alert: Alert): string[] {
