@@ -14,7 +14,8 @@ export const writeCsv: TableWriter = async (table, write) => {
       text += timeCell(timeUs[row]);
       for (const column of columns) {
         const value = column[row];
-        text += typeof value === "string" ? `,${csvText(value)}` : Number.isNaN(value) ? "," : `,${value}`;
+        if (typeof value === "string") text += `,${csvText(value)}`;
+        else text += Number.isNaN(value) ? "," : `,${value}`;
       }
       text += "\n";
     }

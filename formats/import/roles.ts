@@ -53,6 +53,19 @@ export function unitOf({ name, unit }: SurveyedColumn): string | undefined {
   return knownUnit(unit || (NOT_A_UNIT.test(suffix) ? "" : suffix));
 }
 
+/** Strain, per cents and counts share a dimension, and a mass or a pressure is seldom the load. */
+function unitSuffices(role: Role, unit: string | undefined, rank: number, name: string): boolean {
+  if (role === "strain") return unit === "microstrain" || unit === "mm/mm";
+  if (role === "cycle") return unit === "count";
+  return rank === 0 || /stress|spannung|応力|moment|torque|rotation/.test(name);
+}
+
+/** `rank` is the place of the unit's quantity among those of the role, or −1 with no unit. */
+function pointsForUnit(rank: number): number {
+  if (rank < 0) return 0;
+  return rank === 0 ? 6 : 3;
+}
+
 function scoreOf(column: SurveyedColumn, role: Role): number {
   const name = plainName(column.name);
   const unit = unitOf(column);
@@ -60,50 +73,38 @@ function scoreOf(column: SurveyedColumn, role: Role): number {
   const rank = unit === undefined ? -1 : quantities.findIndex((quantity) => fitsQuantity(unit, quantity));
   const named = pattern.test(name);
   if ((unit !== undefined && rank < 0) || WEATHER.test(name)) return 0;
-  // Strain, per cents and counts share a dimension, and a mass or a pressure is seldom the load.
-  const unitAlone =
-    role === "strain"
-      ? unit === "microstrain" || unit === "mm/mm"
-      : role === "cycle"
-        ? unit === "count"
-        : rank === 0 || /stress|spannung|応力|moment|torque|rotation/.test(name);
-  if (!named && !(rank >= 0 && unitAlone)) return 0;
+  if (!named && !(rank >= 0 && unitSuffices(role, unit, rank, name))) return 0;
   const { falls, count, min, max } = column.extremes;
-  if ((role === "time" || role === "cycle") && falls > count / 4 && !named) return 0;
+  const onlyRises = role === "time" || role === "cycle";
+  if (onlyRises && falls > count / 4 && !named) return 0;
   const flaws = Number(NOT_MEASURED.test(name)) + Number(min === max) + Number(role === "time" && falls > 0);
-  const bonus = (role === "time" || role === "cycle") && WHOLE_TEST.test(name) ? 1 : 0;
-  return Math.max(0.5, 10 + (named ? 4 : 0) + (rank === 0 ? 6 : rank > 0 ? 3 : 0) + bonus - 7 * flaws);
+  const forName = (named ? 4 : 0) + (onlyRises && WHOLE_TEST.test(name) ? 1 : 0);
+  return Math.max(0.5, 10 + forName + pointsForUnit(rank) - 7 * flaws);
 }
 
 export const numericColumns = (table: SurveyedTable): SurveyedColumn[] =>
   table.columns.filter(({ kind }) => kind === "number");
 
-export function findColumn(table: SurveyedTable, wanted: string, flag: string): SurveyedColumn {
-  const { columns } = table;
+/** By the exact name, else by a loose spelling of it, else by number. */
+function columnsMeant(table: SurveyedTable, wanted: string): SurveyedColumn[] {
   const spellings = ({ name, unit }: SurveyedColumn): string[] =>
     [name, `${name} (${unit})`, `${name} [${unit}]`].map(plainName);
-  const named = columns.filter((column) => spellings(column).includes(plainName(wanted)));
+  const named = table.columns.filter((column) => spellings(column).includes(plainName(wanted)));
   const exact = named.filter(({ name }) => name === wanted);
-  const found =
-    exact.length > 0
-      ? exact
-      : named.length > 0
-        ? named
-        : /^[1-9]\d*$/.test(wanted)
-          ? numericColumns(table).slice(Number(wanted) - 1, Number(wanted))
-          : [];
+  if (exact.length > 0) return exact;
+  if (named.length > 0) return named;
+  return /^[1-9]\d*$/.test(wanted) ? numericColumns(table).slice(Number(wanted) - 1, Number(wanted)) : [];
+}
+
+export function findColumn(table: SurveyedTable, wanted: string, flag: string): SurveyedColumn {
+  const found = columnsMeant(table, wanted);
+  const names = table.columns.map(({ name }) => name);
   if (found.length === 1) return found[0];
   const numbers = found.map((column) => numericColumns(table).indexOf(column) + 1).join(", ");
   throw new InputError("no-such-column", {
     place: flag,
     cause: found.length === 0 ? `There is no column "${wanted}"` : `Several columns are named "${wanted}"`,
-    fix:
-      found.length === 0
-        ? suggest(
-            wanted,
-            columns.map(({ name }) => name),
-          )
-        : `Give one's number: ${numbers}`,
+    fix: found.length === 0 ? suggest(wanted, names) : `Give one's number: ${numbers}`,
   });
 }
 
@@ -146,7 +147,8 @@ export function rolesOf(table: SurveyedTable, choices: ColumnChoices): Roles {
     if (best && scoreOf(best, role) > 0) roles[role] = best;
   }
   if (choices.time === undefined && !isSoundTime(roles.time)) {
-    const ofKind = (wanted: string) => table.columns.find(({ kind }) => kind === wanted);
+    const ofKind = (wanted: string): SurveyedColumn | undefined =>
+      table.columns.find(({ kind }) => kind === wanted);
     const numbered = numericColumns(table).find(
       (column) => isNamedDate(column) && column.extremes.max > column.extremes.min,
     );

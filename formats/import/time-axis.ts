@@ -27,12 +27,18 @@ export interface TimeChoices extends ImportOptions {
   rate?: number;
 }
 
+function orderInName(name: string): DateOrder | undefined {
+  if (/dd\W?mm|tt\W?mm/i.test(name)) return "dmy";
+  return /mm\W?dd/i.test(name) ? "mdy" : undefined;
+}
+
 /** Throws where the whole column does not show whether the day or the month comes first. */
-export function dateOrderOf({ dates, name }: SurveyedColumn, asked?: DateOrder): DateOrder | undefined {
-  const named = /dd\W?mm|tt\W?mm/i.test(name) ? "dmy" : /mm\W?dd/i.test(name) ? "mdy" : undefined;
+function dateOrderOf({ dates, name }: SurveyedColumn, asked?: DateOrder): DateOrder | undefined {
+  const named = orderInName(name);
   const shown = [...(dates?.orders ?? [])];
   if (!dates?.ambiguous || asked) return asked;
-  if (shown.length === 1 || named) return shown.length === 1 ? shown[0] : named;
+  if (shown.length === 1) return shown[0];
+  if (named) return named;
   throw new InputError("ambiguous-date", {
     place: dates.ambiguous.place,
     cause: `In "${dates.ambiguous.text}" either the day or the month may come first`,
@@ -48,6 +54,11 @@ function evenAxis(kind: TimeKind, basis: string, stepS: number, startUs = 0): Ti
   return { kind, basis, options: {}, start };
 }
 
+function unitInName(name: string): string {
+  if (/milli/i.test(name)) return "ms";
+  return /micro/i.test(name) ? "us" : "s";
+}
+
 function numberAxis(column: SurveyedColumn): TimeAxis {
   const { name, index, extremes } = column;
   const isEpoch = (unit: string): boolean =>
@@ -61,8 +72,7 @@ function numberAxis(column: SurveyedColumn): TimeAxis {
       fix: `State it, as in --unit "${name}=s", or choose another column with --time`,
     });
   }
-  const unit =
-    stated ?? ["s", "ms"].find(isEpoch) ?? (/milli/i.test(name) ? "ms" : /micro/i.test(name) ? "us" : "s");
+  const unit = stated ?? ["s", "ms"].find(isEpoch) ?? unitInName(name);
   const factor = convert(1, unit, "us");
   const basis = `"${name}" in ${unit}${isEpoch(unit) ? " since 1970" : ""}${stated ? "" : " (assumed; --unit sets it)"}`;
   const times = ({ columns }: Batch): Float64Array =>
@@ -115,13 +125,11 @@ function dateAxis(date: SurveyedColumn, table: SurveyedTable, { dateOrder, zone 
   const start = (): ((batch: Batch) => Float64Array) => {
     const toUtc = zoneConverter(zone);
     return ({ columns }) =>
-      columns[date.index].map((us, row) =>
-        clock && !Number.isNaN(us + columns[clock.index][row])
-          ? toUtc(us + columns[clock.index][row])
-          : clock
-            ? Number.NaN
-            : us,
-      );
+      columns[date.index].map((dateUs, row) => {
+        if (!clock) return dateUs;
+        const wallUs = dateUs + columns[clock.index][row];
+        return Number.isNaN(wallUs) ? wallUs : toUtc(wallUs);
+      });
   };
   // A date and a time of day are added up first, since the zone's offset may change during that day.
   return { kind: "utc", basis, options: { dateOrder: order, ...(clock && { zone: "UTC" }) }, start };

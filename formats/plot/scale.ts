@@ -102,6 +102,13 @@ const STEPS_S = [
 ];
 const STEPS_MONTHS = [1, 2, 3, 6, 12, 24, 60, 120, 600, 1200];
 
+/** The part of an ISO time that tells ticks apart: year, month, day, day and hour, or time of day. */
+function labelPart(stepS: number | undefined, months: number): [from: number, to: number] {
+  if (!stepS) return [0, months < 12 ? 7 : 4];
+  if (stepS >= DAY_S) return [0, 10];
+  return stepS >= 7200 ? [5, 16] : [11, stepS < 60 ? 19 : 16];
+}
+
 /** An axis of microseconds since 1970, with ticks on round times in UTC. */
 export function dateScale(timesUs: number[]): Scale {
   const usable = timesUs.filter(Number.isFinite);
@@ -115,13 +122,7 @@ export function dateScale(timesUs: number[]): Scale {
     stepS
       ? (Math.ceil(firstUs / 1e6 / stepS) + i) * stepS * 1e6
       : 1000 * Date.UTC(firstYear, i * months - ((12 * firstYear) % months));
-  const [from, to] = !stepS
-    ? [0, months < 12 ? 7 : 4]
-    : stepS >= DAY_S
-      ? [0, 10]
-      : stepS >= 7200
-        ? [5, 16]
-        : [11, stepS < 60 ? 19 : 16];
+  const [from, to] = labelPart(stepS, months);
   return {
     share: (timeUs) => (timeUs - firstUs) / (lastUs - firstUs),
     ticks: Array.from({ length: 24 }, (_, i) => tickAt(i))

@@ -1,5 +1,6 @@
 import type { Band, Chart, Series } from "../../analytics/models/chart.ts";
-import { dateScale, fitsAxis, scaleBetween, scaleFor } from "./scale.ts";
+import { clamp } from "../../analytics/statistics/descriptive.ts";
+import { dateScale, fitsAxis, type Scale, scaleBetween, scaleFor } from "./scale.ts";
 
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. */
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -65,7 +66,7 @@ export interface PlotOptions {
  */
 export function plotSvg(chart: Chart, options: PlotOptions = {}): string {
   const { width = 720, height = 440, dates, ends, captioned, stamp, gaps = [] } = options;
-  const fits = ([x, ...ys]: readonly number[]) =>
+  const fits = ([x, ...ys]: readonly number[]): boolean =>
     fitsAxis(x, chart.x.log) && ys.every((y) => fitsAxis(y, chart.y.log));
   const series = chart.series
     .filter(({ points }) => points.some(fits))
@@ -81,20 +82,21 @@ export function plotSvg(chart: Chart, options: PlotOptions = {}): string {
   const bands = (chart.bands ?? []).filter(({ from, to = Number.POSITIVE_INFINITY }) => from < to);
   const points = [...series, ...intervals].flatMap((each): (readonly number[])[] => each.points);
   // A band with no end gets some room, or it would not show at the edge of the data.
-  const bandStarts = (axis: Band["axis"]) =>
+  const bandStarts = (axis: Band["axis"]): number[] =>
     bands
       .filter((band) => band.axis === axis)
       .map(({ from, to }) => (to === undefined ? from + 0.05 * Math.abs(from) : from));
   const xs = [...points.map(([x]) => x), ...bandStarts("x")];
-  const xScale = dates ? dateScale(ends ?? xs) : ends ? scaleBetween(...ends) : scaleFor(xs, chart.x.log);
+  const numberScale = (): Scale => (ends ? scaleBetween(...ends) : scaleFor(xs, chart.x.log));
+  const xScale = dates ? dateScale(ends ?? xs) : numberScale();
   const yScale = scaleFor([...points.flatMap(([, ...ys]) => ys), ...bandStarts("y")], chart.y.log);
 
   const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom];
   const top = captioned ? MARGIN.top / 2 : MARGIN.top;
-  const inside = (share: number) => Math.min(1, Math.max(0, share || 0));
-  const px = (x: number) => left + inside(xScale.share(x)) * (right - left);
-  const py = (y: number) => bottom - inside(yScale.share(y)) * (bottom - top);
-  const colour = (index: number) => COLOURS[index % COLOURS.length];
+  const inside = (share: number): number => clamp(share || 0, 0, 1);
+  const px = (x: number): number => left + inside(xScale.share(x)) * (right - left);
+  const py = (y: number): number => bottom - inside(yScale.share(y)) * (bottom - top);
+  const colour = (index: number): string => COLOURS[index % COLOURS.length];
 
   const strips = bands.map(({ name, axis, from, to = Number.POSITIVE_INFINITY, level }, i) => {
     const [x0, x1, y0, y1] = axis === "x" ? [px(from), px(to), top, bottom] : [left, right, py(to), py(from)];

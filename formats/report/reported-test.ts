@@ -48,7 +48,8 @@ const LONG_RECORD_US = 2 * 86_400e6;
 
 /** What the report covers: what was asked for, and at an open end the first or last scan. */
 export function periodOf({ span, signals }: ReportedTest): Span {
-  const asked = (timeUs = Number.NaN) => (Math.abs(timeUs) < OPEN_END_US ? timeUs : undefined);
+  const asked = (timeUs = Number.NaN): number | undefined =>
+    Math.abs(timeUs) < OPEN_END_US ? timeUs : undefined;
   return {
     fromUs: asked(span?.fromUs) ?? signals.firstUs,
     toUs: asked(span?.toUs) ?? signals.lastUs,

@@ -1,3 +1,4 @@
+import { sum } from "../../../analytics/statistics/descriptive.ts";
 import type { Log } from "../../../core/log.ts";
 import { type FileCursor, type NumberType, sizeOf } from "./cursor.ts";
 
@@ -121,8 +122,6 @@ function readMetadata(file: FileCursor, objects: Map<string, TdmsObject>, list: 
   }
 }
 
-const total = (numbers: number[]): number => numbers.reduce((sum, number) => sum + number, 0);
-
 /** Where each channel's first value is in a chunk, and how far apart its values are. */
 function layOut(
   indexes: DataIndex[],
@@ -134,19 +133,19 @@ function layOut(
       indexes.find(({ daqmx }) => daqmx?.buffer === buffer)?.count ?? 0;
     const sizes = widths.map((width, buffer) => width * rowsIn(buffer));
     const places = indexes.map(({ daqmx: { buffer = 0, offset = 0 } = {} }): [number, number] => [
-      total(sizes.slice(0, buffer)) + offset,
+      sum(sizes.slice(0, buffer)) + offset,
       widths[buffer],
     ]);
-    return { chunkBytes: total(sizes), places };
+    return { chunkBytes: sum(sizes), places };
   }
-  const rowBytes = total(indexes.map(({ bytes, count }) => bytes / count));
+  const rowBytes = sum(indexes.map(({ bytes, count }) => bytes / count));
   let at = 0;
   const places = indexes.map(({ bytes, count }): [number, number] => {
     const from = at;
     at += interleaved ? bytes / count : bytes;
     return [from, interleaved ? rowBytes : bytes / count];
   });
-  return { chunkBytes: total(indexes.map(({ bytes }) => bytes)), places };
+  return { chunkBytes: sum(indexes.map(({ bytes }) => bytes)), places };
 }
 
 /** Segments that repeat at an even distance become one piece, so the index stays small. */

@@ -45,9 +45,20 @@ export function clockOf(text: string): Moment | undefined {
   };
 }
 
+function fullYear(written: string): number {
+  const year = Number(written);
+  if (written.length > 2) return year;
+  return year + (year < 70 ? 2000 : 1900);
+}
+
+/** Nobody writes the month first with points. */
+function provenOrder(first: number, separator: string, second: number): DateOrder | undefined {
+  if (separator === "." || first > 12) return "dmy";
+  return second > 12 ? "mdy" : undefined;
+}
+
 function momentAt(year: string, month: number, day: number, time: string | undefined): Moment | undefined {
-  const fullYear = Number(year) + (year.length > 2 ? 0 : Number(year) < 70 ? 2000 : 1900);
-  const ms = Date.UTC(fullYear, month - 1, day);
+  const ms = Date.UTC(fullYear(year), month - 1, day);
   const clock = time === undefined ? { wallUs: 0 } : clockOf(time);
   const exists = month >= 1 && month <= 12 && new Date(ms).getUTCDate() === day;
   return clock && exists ? { ...clock, wallUs: ms * 1000 + clock.wallUs } : undefined;
@@ -64,8 +75,7 @@ export function dateOf(text: string, order: DateOrder = "mdy"): Moment | undefin
   match = YEAR_LAST.exec(text);
   if (match) {
     const [a, b] = [Number(match[1]), Number(match[3])];
-    // Nobody writes the month first with points.
-    const proven = match[2] === "." || a > 12 ? "dmy" : b > 12 ? "mdy" : undefined;
+    const proven = provenOrder(a, match[2], b);
     const [month, day] = (proven ?? order) === "dmy" ? [b, a] : [a, b];
     const moment = momentAt(match[4], month, day, match[5]);
     return moment && { ...moment, order: proven ?? (a === b ? undefined : "either") };

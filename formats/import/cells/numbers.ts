@@ -5,6 +5,9 @@ const MISSING =
 const PLAIN = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?$/;
 const GROUPED = /^[-+]?[1-9]\d{0,2}([,.' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?$/;
 const ONE_GROUP = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
+const MARKS: DecimalMark[] = [",", "."];
+/** The decimal mark that goes with a thousands mark. */
+const MARK_BESIDE_GROUPS: Record<string, DecimalMark | undefined> = { ",": ".", ".": "," };
 
 export const isMissing = (text: string): boolean => MISSING.test(text);
 
@@ -28,15 +31,14 @@ export function spellingOf(written: string): Spelling | undefined {
   const text = PLAIN.test(written) ? written : plain(written);
   const pointed = text.replace(",", ".");
   if (PLAIN.test(pointed)) {
-    const mark = text.includes(",") ? "," : text.includes(".") ? "." : undefined;
+    const mark = MARKS.find((each) => text.includes(each));
     return { value: Number(pointed), mark, ambiguous: ONE_GROUP.test(text) };
   }
   const [, group, mark] = GROUPED.exec(text) ?? [];
   if (!group) return undefined;
-  const implied = group === "," ? "." : group === "." ? "," : undefined;
   return {
     value: Number(text.replaceAll(group, "").replace(",", ".")),
-    mark: (mark as DecimalMark) ?? implied,
+    mark: (mark as DecimalMark) ?? MARK_BESIDE_GROUPS[group],
   };
 }
 

@@ -6,6 +6,8 @@ import type { DecimalMark } from "./numbers.ts";
 import { Omissions } from "./omissions.ts";
 
 const MAX_ROWS_ABOVE = 200;
+/** Files that open so list their properties as rows of a label and numbers. */
+const FORMAT_TAG = /^(LabVIEW|HBM_|TOA5)/i;
 
 export interface FinderOptions {
   context: ReadContext;
@@ -98,10 +100,9 @@ export class TableFinder {
     const names = this.#above.at(-1)?.cells ?? [];
     const isNames =
       widthOf(names) >= Math.max(2, widthOf(cells)) && filled(names).every((cell) => kindOf(cell) === "text");
+    const isProperty = /:$/.test(String(lead));
     return (
-      isNames &&
-      !/:$/.test(String(lead)) &&
-      !this.#above.some(({ cells: [label] }) => /^(LabVIEW|HBM_|TOA5)/i.test(String(label)))
+      isNames && !isProperty && !this.#above.some(({ cells: [label] }) => FORMAT_TAG.test(String(label)))
     );
   }
 
@@ -116,17 +117,20 @@ export class TableFinder {
       above.map(({ cells }) => cells),
       row.cells,
     );
-    const isEcho = header && new Set(filled(header.names)).size === 1 && filled(header.names).length > 1;
-    const isRemark =
-      header &&
-      this.#open &&
-      (isEcho || (widthOf(row.cells) === 1 && !header.units && !this.#tables.has(keyOf(header))));
-    const table = this.#open && (!header || isRemark) ? this.#open : this.#tableFor(header, row);
-    if (table === this.#open && (!header || isRemark)) this.#skip(above);
+    const interrupted = !header || this.#isRemark(header, row) ? this.#open : undefined;
+    const table = interrupted ?? this.#tableFor(header, row);
+    if (interrupted) this.#skip(above);
     if (table !== this.#open) this.#open?.builder.flush();
     this.#open = table;
     for (const dated of early) this.#take(table, dated);
     return table;
+  }
+
+  /** Words that only look like a header: one word in every column, or a new name over a lone value. */
+  #isRemark(header: Header, { cells }: Row): boolean {
+    const names = filled(header.names);
+    if (names.length > 1 && new Set(names).size === 1) return true;
+    return widthOf(cells) === 1 && !header.units && !this.#tables.has(keyOf(header));
   }
 
   #tableFor(header: Header | undefined, { cells, line }: Row): OpenTable {

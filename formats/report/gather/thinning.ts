@@ -39,9 +39,10 @@ export class Thinned {
   }
 
   points(): Kept[] {
-    return this.#buckets.flatMap(({ low, high }) =>
-      low[0] === high[0] && low[1] === high[1] ? [low] : low[0] <= high[0] ? [low, high] : [high, low],
-    );
+    return this.#buckets.flatMap(({ low, high }) => {
+      if (low[0] === high[0] && low[1] === high[1]) return [low];
+      return low[0] <= high[0] ? [low, high] : [high, low];
+    });
   }
 
   #widen(): void {

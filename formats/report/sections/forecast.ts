@@ -1,6 +1,6 @@
 import type { Series } from "../../../analytics/models/chart.ts";
 import type { ForecastFinding } from "../../../core/findings/cycles.ts";
-import { formatCount } from "../../../core/format.ts";
+import { formatCount, formatRoughCount } from "../../../core/format.ts";
 import type { Absent, Section } from "../document.ts";
 import type { ReportedTest } from "../reported-test.ts";
 import { whyNoCycles } from "./cycles.ts";
@@ -10,8 +10,6 @@ const SHARES_OF_LIFE = [0.1, 0.25, 0.5, 0.75, 0.9, 1];
 /** A forecast from the specimen's age alone says nothing about this specimen. */
 export const hasForecast = ({ course, summary }: ReportedTest): boolean =>
   course.cycles.forecasts.items().length > 0 && !summary.unavailable.life;
-
-const roughly = (cycles: number): string => formatCount(Number(cycles.toPrecision(3)));
 
 export function forecastSection(test: ReportedTest): Section | Absent {
   const { summary, course } = test;
@@ -37,7 +35,7 @@ export function forecastSection(test: ReportedTest): Section | Absent {
   const bases = [...new Set(chosen.map(({ basis }) => basis))];
   const rows = chosen.map((it) => [
     formatCount(it.cycle),
-    ...[it.remaining.p05, it.remaining.p50, it.remaining.p95].map(roughly),
+    ...[it.remaining.p05, it.remaining.p50, it.remaining.p95].map(formatRoughCount),
     ...(life === undefined ? [] : [formatCount(life - it.cycle), held(it) ? "yes" : "no"]),
     `${String.fromCharCode(65 + bases.indexOf(it.basis))}${it.inRange ? "" : ", outside its fitted range"}`,
   ]);

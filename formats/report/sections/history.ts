@@ -76,12 +76,8 @@ function figureOf(test: ReportedTest, group: Signal[]): Figure {
     return { name: nameOf(test, signal), points: broken(lineOf(signal.trace), [...gaps, ...pauses]) };
   });
   const { quantity, unit } = group[0].channel;
-  const label =
-    group.length === 1
-      ? labelOf(test, group[0])
-      : quantity === "other"
-        ? unit
-        : withUnit(quantityInWords(test, group[0]), unit);
+  const shared = quantity === "other" ? unit : withUnit(quantityInWords(test, group[0]), unit);
+  const label = group.length === 1 ? labelOf(test, group[0]) : shared;
   const title = `History of ${series.map(({ name }) => name).join(", ")}`;
   return timeFigure(test, title, label.length > 30 ? unit : label, series, gaps);
 }

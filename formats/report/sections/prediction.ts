@@ -22,7 +22,7 @@ function againstLoad(
   );
   const turned = <Item>(reading: Item, applied: Item): [Item, Item] =>
     loadAxis === "x" ? [applied, reading] : [reading, applied];
-  const curve = (series: Thinned) =>
+  const curve = (series: Thinned): [number, number][] =>
     series
       .points()
       .sort((a, b) => a[2] - b[2])

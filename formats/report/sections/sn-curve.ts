@@ -68,9 +68,9 @@ export function snSection(tests: ReportedTest[]): Section | Absent {
   if (specimens.length < 2)
     return { title, reason: "There is none, since fewer than two of these are fatigue tests at one load." };
   const fit = fitOf(specimens);
-  const points = (outcome: Specimen["outcome"]) =>
+  const points = (outcome: Specimen["outcome"]): Series["points"] =>
     specimens.filter((it) => it.outcome === outcome).map(({ cycles, level }) => [cycles, level] as const);
-  const edge = (side: "low" | "cycles" | "high") =>
+  const edge = (side: "low" | "cycles" | "high"): Series["points"] =>
     (fit?.band ?? []).map((it) => [it[side] ?? Number.NaN, it.level] as const);
   const series: Series[] = [
     { name: "Failed", style: "points", points: points("failed") },

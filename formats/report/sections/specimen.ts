@@ -6,6 +6,7 @@ import { type Channel, channelShape, isUnscaled } from "../../../core/rig/channe
 import { flatKeys } from "../../../core/rig/flat-keys.ts";
 import { sensorSchema } from "../../../core/rig/sensor.ts";
 import type { Section } from "../document.ts";
+import type { Signal } from "../gather/signals.ts";
 import { nameOf, quantityInWords, type ReportedTest } from "../reported-test.ts";
 
 const inWords = (key: string): string =>
@@ -31,12 +32,9 @@ function calibrationOf({ calibration, origin }: ReportedTest, channel: Channel):
   const asGiven = isUnscaled({ ...channel, scale, sensor }) && offset === 0;
   const plain = origin === "recording" ? "as the instrument sent it" : `as in the ${origin}`;
   const zero = calibration.zeros[channel.id];
+  const linear = asGiven ? plain : `raw × ${formatNumber(scale, 8)}${shift}`;
   return [
-    sensor
-      ? `${type}: ${settings(details, sensorSchema)}`
-      : asGiven
-        ? plain
-        : `raw × ${formatNumber(scale, 8)}${shift}`,
+    sensor ? `${type}: ${settings(details, sensorSchema)}` : linear,
     Object.hasOwn(calibration.overrides, channel.id) && "calibrated during the test",
     typeof zero === "number" && `zeroed at ${figure(zero)} ${channel.unit}`,
     channel.temperature &&
@@ -46,8 +44,18 @@ function calibrationOf({ calibration, origin }: ReportedTest, channel: Channel):
     .join("; ");
 }
 
+function roleOf({ signals }: ReportedTest, signal: Signal): string {
+  if (signal === signals.load) return " (the load)";
+  return signal === signals.deformation && signals.load ? " (the deformation)" : "";
+}
+
+function wiringOf({ origin }: ReportedTest, { device, input }: Channel): string {
+  if (input === undefined) return "derived";
+  return origin === "file" ? `column ${Number(input) + 1}` : `${device}, input ${input}`;
+}
+
 export function specimenSection(test: ReportedTest): Section {
-  const { rig, model, signals, diary, origin } = test;
+  const { rig, model, signals, diary } = test;
   const parameters = Object.entries(rig.specimen ?? {}).filter(([key]) => key !== "sensors");
   const facts = [
     ...Object.entries(diary.details),
@@ -58,23 +66,16 @@ export function specimenSection(test: ReportedTest): Section {
     const sensor = model?.sensors.find((it) => it.channel === channel.id);
     const place =
       sensor?.at && model?.drawing ? ` at ${sensor.at.map(figure).join(", ")} ${model.drawing.unit}` : "";
-    const role =
-      signal === signals.load
-        ? " (the load)"
-        : signal === signals.deformation && signals.load
-          ? " (the deformation)"
-          : "";
-    const column = `column ${Number(channel.input) + 1}`;
-    const from =
-      channel.input === undefined
-        ? "derived"
-        : origin === "file"
-          ? column
-          : `${channel.device}, input ${channel.input}`;
     const measures = sensor
       ? `${sensor.measures}${place}`
-      : `${channel.quantity === "other" ? "–" : quantityInWords(test, signal)}${role}`;
-    return [nameOf(test, signal), measures, channel.unit, from, calibrationOf(test, channel)];
+      : `${channel.quantity === "other" ? "–" : quantityInWords(test, signal)}${roleOf(test, signal)}`;
+    return [
+      nameOf(test, signal),
+      measures,
+      channel.unit,
+      wiringOf(test, channel),
+      calibrationOf(test, channel),
+    ];
   });
   return {
     title: facts.length > 0 ? "Specimen and sensors" : "Sensors",
