@@ -71,7 +71,7 @@ function progressBar(): (share: number) => void {
   };
 }
 
-export const sourceOptions = (flags: SourceOptions): SourceOptions => ({
+export const sourceOptions = <Flags extends SourceOptions>(flags: Flags): Flags => ({
   ...flags,
   log,
   progress: progressBar(),

@@ -10,6 +10,7 @@ import {
   envelopeColumns,
   envelopeRows,
   eventRow,
+  type LoopUnits,
   type Row,
 } from "../../formats/export/findings.ts";
 import { sampleBatches } from "../../formats/export/samples.ts";
@@ -31,7 +32,7 @@ type Rows = Pick<ExportTable, "columns" | "batches">;
 
 const ROWS_A_BATCH = 1000;
 
-const loopUnits = ({ rig }: Source) => ({
+const loopUnits = ({ rig }: Source): LoopUnits => ({
   load: loadChannel(rig)?.unit ?? "",
   deformation: deformationChannel(rig)?.unit ?? "",
 });

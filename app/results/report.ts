@@ -23,6 +23,11 @@ const MAX_TESTS = 100;
 const pathsOf = ({ recording, path }: Source): string[] =>
   recording?.segments.map((segment) => segment.path) ?? (path === undefined ? [] : [path]);
 
+function originOf({ recording, path }: Source): ReportedTest["origin"] {
+  if (recording) return "recording";
+  return path === undefined ? "database" : "file";
+}
+
 async function describeFile(path: string): Promise<ReportedFile> {
   const file = { name: basename(path), bytes: statSync(path).size };
   // Part of an open recording is still in SQLite's log, so nobody could reproduce a checksum of the file.
@@ -56,7 +61,7 @@ async function gather(source: Source): Promise<ReportedTest> {
     signals,
     course,
     diary,
-    origin: recording ? "recording" : path === undefined ? "database" : "file",
+    origin: originOf(source),
     model: modelOf(rig, builtInKinds),
     specimenSchema: builtInKinds.models.find(({ id }) => id === rig.specimen?.model)?.schema,
     calibration: recalibrate(recorded, { type: "rig", timeUs: 0, rig }),

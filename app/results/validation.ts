@@ -14,7 +14,8 @@ const IS_NUMBER = [false, true, true, false, true, false];
 
 function cellsOf({ what, ours, theirs, kind, difference, note = "" }: Case): string[] {
   const percent = Math.abs(100 * difference).toFixed(1);
-  const sign = percent === "0.0" ? "" : difference > 0 ? "+" : "−";
+  const direction = difference > 0 ? "+" : "−";
+  const sign = percent === "0.0" ? "" : direction;
   return [what, formatNumber(ours), formatNumber(theirs), kind, `${sign}${percent} %`, note];
 }
 
@@ -23,7 +24,8 @@ function tableOf(cases: Case[]): string {
   const rows = cases.map(cellsOf);
   const widths = HEADER.map((title, i) => Math.max(title.length, ...rows.map((row) => row[i].length)));
   const rule = widths.map((width, i) => (IS_NUMBER[i] ? ":" : "-").padStart(width, "-"));
-  const pad = (cell: string, i: number) => (IS_NUMBER[i] ? cell.padStart(widths[i]) : cell.padEnd(widths[i]));
+  const pad = (cell: string, i: number): string =>
+    IS_NUMBER[i] ? cell.padStart(widths[i]) : cell.padEnd(widths[i]);
   return [HEADER, rule, ...rows].map((row) => `| ${row.map(pad).join(" | ")} |`).join("\n");
 }
 

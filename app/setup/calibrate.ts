@@ -46,8 +46,14 @@ export function measuredChannel(channels: readonly Channel[], id: string): Chann
 }
 
 type Reader = (instruction: string) => Promise<number>;
+type Taken = { scaling: Scaling; points: Calibrated["points"] };
 
-async function byShunt({ id, unit }: Channel, { sensor }: Scaling, shuntOhm: number, read: Reader) {
+async function byShunt(
+  { id, unit }: Channel,
+  { sensor }: Scaling,
+  shuntOhm: number,
+  read: Reader,
+): Promise<Taken> {
   if (sensor?.type !== "bridge" || !sensor.resistance)
     refuse(
       `"${id}" has no bridge sensor with a "resistance"`,
@@ -69,7 +75,11 @@ async function byShunt({ id, unit }: Channel, { sensor }: Scaling, shuntOhm: num
   return { scaling: { scale: 1, offset: 0, sensor: corrected }, points: [{ raw: -change, value, reads }] };
 }
 
-async function byPoints({ unit }: Channel, { known = [], point = [], fit }: CalibrateOptions, read: Reader) {
+async function byPoints(
+  { unit }: Channel,
+  { known = [], point = [], fit }: CalibrateOptions,
+  read: Reader,
+): Promise<Taken> {
   const taken = [...point];
   // Too few points are refused before anyone has lifted a weight.
   fitPoints([...point, ...known.map((value, i): Point => [i + Math.PI, value])], fit);

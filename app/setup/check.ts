@@ -73,7 +73,7 @@ async function ownDevices(rig: Rig): Promise<Source> {
     (deviceId: string): ScanSink["found"] =>
     (offered) => {
       for (const [position, { input, unit }] of offered.entries()) {
-        const reads = (channel: Channel) =>
+        const reads = (channel: Channel): boolean =>
           channel.input === input || (typeof input === "string" && channel.input === position);
         for (const { id } of rig.channels.filter((channel) => channel.device === deviceId && reads(channel)))
           if (unit) stated.set(id, unit);
@@ -88,7 +88,7 @@ async function ownDevices(rig: Rig): Promise<Source> {
       },
     }),
   );
-  const nowUs = () => Math.round((performance.timeOrigin + performance.now()) * 1000);
+  const nowUs = (): number => Math.round((performance.timeOrigin + performance.now()) * 1000);
   const options = { drivers: listening, openPort, nowUs, isTripped: () => false };
   const devices = new Devices(
     { ...rig, trips: [] },
@@ -97,7 +97,7 @@ async function ownDevices(rig: Rig): Promise<Source> {
     options,
   );
   await devices.start();
-  const awaited = ({ id, state }: DeviceStatus) => state === "waiting" && !isOnDemand(rig, id);
+  const awaited = ({ id, state }: DeviceStatus): boolean => state === "waiting" && !isOnDemand(rig, id);
   for (
     const endMs = performance.now() + FIRST_SCAN_MS;
     devices.status().some(awaited) && performance.now() < endMs;
@@ -126,7 +126,7 @@ function judge(
   rig: Rig,
   { devices, channels }: Awaited<ReturnType<Source["look"]>>,
   stated: Source["stated"],
-) {
+): Omit<CheckReport, "running"> {
   const [faults, warnings]: string[][] = [[], []];
   for (const { id, state, detail, scans, rejected, gaps } of devices) {
     const skipped = Object.entries(rejected).map(([reason, count]) => `${formatCount(count)} × ${reason}`);

@@ -15,7 +15,11 @@ const cycling: Signal = (timeUs) =>
   );
 
 /** Serves a driver's virtual instrument on loopback TCP, which every system has. Each client gets its own. */
-export async function emulate(driver: string, port: number, signal = cycling) {
+export async function emulate(
+  driver: string,
+  port: number,
+  signal = cycling,
+): Promise<{ address: string; close(): Promise<void> }> {
   const ids = Object.keys(virtualInstruments);
   if (!ids.includes(driver))
     throw new InputError("unknown-driver", {
@@ -25,7 +29,7 @@ export async function emulate(driver: string, port: number, signal = cycling) {
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
     const startMs = performance.now();
-    const nowUs = () => (performance.now() - startMs) * 1000;
+    const nowUs = (): number => (performance.now() - startMs) * 1000;
     const instrument = virtualInstruments[driver](signal, (bytes) => socket.write(bytes));
     const ticker = setInterval(() => instrument.tick?.(nowUs()), TICK_MS);
     clients.add(socket);

@@ -62,19 +62,28 @@ const TRIAL_SETTINGS: Record<string, object> = {
   "gsv-4": { range: 2 },
 };
 
-const kindOf = (id: string) => drivers.find((kind) => kind.id === id) as DriverKind;
-const nowUs = () => performance.now() * 1000;
+const kindOf = (id: string): DriverKind => drivers.find((kind) => kind.id === id) as DriverKind;
+const nowUs = (): number => performance.now() * 1000;
 
-/** One driver on trial. Without `connection`, what it would send goes nowhere. */
-function candidate(kind: DriverKind, baud: number, connection?: Connection) {
+/** One driver on trial. */
+interface Candidate {
+  kind: DriverKind;
+  inputs: Map<FoundInput["input"], FoundInput>;
+  convinced(): boolean;
+  hear(bytes: Uint8Array): void;
+  tick(): void;
+}
+
+/** Without `connection`, what it would send goes nowhere. */
+function candidate(kind: DriverKind, baud: number, connection?: Connection): Candidate {
   const inputs = new Map<FoundInput["input"], FoundInput>();
   const settings = {
     ...deviceBaseSchema.parse({ id: "probe", driver: kind.id, baud }),
     ...kind.schema.parse(TRIAL_SETTINGS[kind.id] ?? {}),
   };
   let [readings, wakeUs] = [0, Number.POSITIVE_INFINITY];
-  const ignore = () => {};
-  const found = (offered: FoundInput[]) => {
+  const ignore = (): void => {};
+  const found = (offered: FoundInput[]): void => {
     readings++;
     for (const each of offered) inputs.set(each.input, each);
   };
@@ -106,8 +115,6 @@ function candidate(kind: DriverKind, baud: number, connection?: Connection) {
   };
 }
 
-type Candidate = ReturnType<typeof candidate>;
-
 export async function probe(port: string, options: ProbeOptions): Promise<Probed> {
   const { ask, baud: onlyBaud, seconds, log, openPort: open = openPort } = options;
   const [mistake] = portSchema.safeParse(port).error?.issues ?? [];
@@ -127,7 +134,7 @@ export async function probe(port: string, options: ProbeOptions): Promise<Probed
       failure = error;
     },
   };
-  const connect = (line: SerialLine) =>
+  const connect = (line: SerialLine): Promise<Connection> =>
     open(deviceBaseSchema.parse({ id: "probe", driver: "text", port }), line, listener).catch(
       (error: unknown) => {
         throw new InputError("port-unavailable", { cause: messageOf(error) });
@@ -136,11 +143,11 @@ export async function probe(port: string, options: ProbeOptions): Promise<Probed
 
   async function listen(trial: Candidate[], windowS: number): Promise<Candidate | undefined> {
     [candidates, windowBytes, textBytes] = [trial, 0, 0];
-    const isText = () => textBytes > 0.95 * windowBytes;
+    const isText = (): boolean => textBytes > 0.95 * windowBytes;
     // A GSV-2's marker is a comma, so columns of text can fall into its rhythm.
-    const best = () =>
+    const best = (): Candidate | undefined =>
       trial.find((each) => each.convinced() && !(isText() && each.kind.id.startsWith("gsv")));
-    const limitMs = () => 1000 * Math.max(windowS, isText() && trial.length > 1 ? TEXT_WINDOW_S : 0);
+    const limitMs = (): number => 1000 * Math.max(windowS, isText() && trial.length > 1 ? TEXT_WINDOW_S : 0);
     // Counted in turns, so that a stall of this computer does not use the instrument's time up.
     for (let waitedMs = 0; !best() && waitedMs < limitMs(); waitedMs += TURN_MS) {
       if (failure) throw new Error(`${port} was lost: ${failure.message}`);
@@ -164,7 +171,8 @@ export async function probe(port: string, options: ProbeOptions): Promise<Probed
   const isSerial = passive.setBaud !== undefined;
   try {
     const order = port.startsWith("file:") ? ["csv", "text"] : LISTENERS;
-    for (const [index, baud] of (onlyBaud ? [onlyBaud] : isSerial ? BAUDS : [BAUDS[0]]).entries()) {
+    const usualBauds = isSerial ? BAUDS : [BAUDS[0]];
+    for (const [index, baud] of (onlyBaud ? [onlyBaud] : usualBauds).entries()) {
       log(`${port}: listening${isSerial ? ` at ${baud} baud` : ""}`);
       if (index > 0 && !(await passive.setBaud?.(baud))) continue;
       // The GSV-6 and GSV-8 differ only in their speed.

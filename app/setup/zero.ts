@@ -28,12 +28,8 @@ const ENTRIES_PER_LOOK = 100;
 
 function timeOf(text: string, nowUs: number): number {
   const agoS = /[a-z]$/.test(text) ? measure("s").safeParse(text.replace(/\s*ago$/, "")).data : undefined;
-  const timeUs =
-    agoS === undefined
-      ? /^\d{4}-\d\d-\d\d[T ]\d/.test(text)
-        ? Date.parse(text) * 1000
-        : Number.NaN
-      : nowUs - agoS * 1e6;
+  const writtenUs = /^\d{4}-\d\d-\d\d[T ]\d/.test(text) ? Date.parse(text) * 1000 : Number.NaN;
+  const timeUs = agoS === undefined ? writtenUs : nowUs - agoS * 1e6;
   if (timeUs <= nowUs) return timeUs;
   throw new InputError("bad-time", {
     cause: `"${text}" is not a time in the past`,
@@ -46,11 +42,10 @@ function entryAfter(recording: Recording, timeUs: number): number {
   let [low, high] = [1, recording.newest.lastEntry()];
   while (high - low > ENTRIES_PER_LOOK) {
     const middle = (low + high) >>> 1;
-    const times = recording
-      .rawPage(middle, { to: middle + 10 })
-      .entries.flatMap((entry) =>
-        "raw" in entry ? [entry.raw.timeUs[0]] : "event" in entry ? [entry.event.timeUs] : [],
-      );
+    const times = recording.rawPage(middle, { to: middle + 10 }).entries.flatMap((entry) => {
+      if ("raw" in entry) return [entry.raw.timeUs[0]];
+      return "event" in entry ? [entry.event.timeUs] : [];
+    });
     if (times.length > 0 && Math.min(...times) > timeUs) high = middle;
     else low = middle;
   }
@@ -58,7 +53,11 @@ function entryAfter(recording: Recording, timeUs: number): number {
 }
 
 /** The median of the channel's last ten seconds of good readings up to `untilUs`, in its present unit. */
-function totalAt(recording: Recording, { id, unit }: Channel, untilUs: number) {
+function totalAt(
+  recording: Recording,
+  { id, unit }: Channel,
+  untilUs: number,
+): { lastUs: number; value: number } {
   const values: number[] = [];
   let lastUs: number | undefined;
   let done = false;

@@ -4,8 +4,9 @@ import { InputError } from "../../core/errors.ts";
 import type { Channel } from "../../core/rig/channel.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import { isTaggedSimulated, readSamples } from "../../link/influx/query.ts";
-import { influxAt } from "../results/influx.ts";
+import { influxAt } from "./influx-address.ts";
 import { instantOf, type RangeOptions } from "./range.ts";
+import type { Source } from "./source.ts";
 
 /** The database holds values, so each channel reads its own field as it stands. */
 const asStored = ({ id, device, quantity, unit, description, delay, ...channel }: Channel): Channel =>
@@ -24,7 +25,11 @@ function boundOf(text: string | undefined, flag: string, zone?: string): number 
 }
 
 /** A range of a rig's samples in InfluxDB, as a test's log. Gaps and other events are not read back. */
-export async function influxLog(address: string, given: RecordedRig, { from, to, zone }: RangeOptions) {
+export async function influxLog(
+  address: string,
+  given: RecordedRig,
+  { from, to, zone }: RangeOptions,
+): Promise<Pick<Source, "rig" | "rawEntries">> {
   const settings = influxAt(address);
   const span = { fromUs: boundOf(from, "--from", zone) ?? 0, toUs: boundOf(to, "--to", zone) ?? 8e15 };
   const simulated = given.simulated || (await isTaggedSimulated(settings, given.rig));

@@ -8,17 +8,18 @@ import type { Register } from "./groups.ts";
 
 type Standing = Pick<Status, "alerts" | "trips" | "outputs">;
 
+function stateInWords({ state, acknowledged, shelvedUntilUs }: Standing["alerts"][number]): string {
+  if (shelvedUntilUs) return `shelved until ${formatTime(shelvedUntilUs)}`;
+  return acknowledged?.by ? `${state}, by ${acknowledged.by}` : state;
+}
+
 function standingInWords({ alerts, trips, outputs }: Standing): string {
-  const rows = alerts.map(({ id, level, state, raisedUs, message, acknowledged, shelvedUntilUs }) => [
-    id,
-    level,
-    shelvedUntilUs
-      ? `shelved until ${formatTime(shelvedUntilUs)}`
-      : acknowledged?.by
-        ? `${state}, by ${acknowledged.by}`
-        : state,
-    formatTime(raisedUs),
-    message,
+  const rows = alerts.map((alert) => [
+    alert.id,
+    alert.level,
+    stateInWords(alert),
+    formatTime(alert.raisedUs),
+    alert.message,
   ]);
   const links = outputs.map(({ id, backlog, bytesPerMonth, fault }) => [
     id,

@@ -83,7 +83,7 @@ export const calibrate: Register = (program) =>
       const { calibrateChannel } = await import("../../app/setup/calibrate.ts");
       const keyboard = createInterface({ input: process.stdin });
       const lines = keyboard[Symbol.asyncIterator]();
-      const prompt = async (text: string) => {
+      const prompt = async (text: string): Promise<void> => {
         log(text);
         if ((await lines.next()).done)
           throw new InputError("no-input", { cause: "The input ended, so nothing was changed" });

@@ -3,7 +3,6 @@ import type { Content } from "../../app/results/export.ts";
 import type { RangeOptions } from "../../app/sources/range.ts";
 import type { SourceOptions } from "../../app/sources/source.ts";
 import { InputError } from "../../core/errors.ts";
-import { formatCount } from "../../core/format.ts";
 import { wholeNumberFrom } from "../arguments.ts";
 import { log } from "../output.ts";
 import { sourceOptions, withSourceFlags } from "../source-flags.ts";
@@ -38,28 +37,12 @@ export const exportData: Register = (program) =>
       .option("--from-cycle <number>", "the first cycle", wholeNumberFrom(1))
       .option("--to-cycle <number>", "the last cycle", wholeNumberFrom(1)),
   ).action(async (file: string, { out, what: content, ...flags }: Flags) => {
-    const [{ withSource }, { spanOf }] = await Promise.all([
-      import("../../app/sources/open.ts"),
-      import("../../app/sources/range.ts"),
-    ]);
     const guessed = /^https?:/.test(out)
       ? "influx"
       : FILE_FORMATS.find((name) => out.toLowerCase().endsWith(`.${name}`));
     const format = flags.format ?? guessed ?? "csv";
     if (out === "-" && format !== "csv")
       throw new InputError("usage", { cause: `The format ${format} needs --out` });
-    await withSource(file, { ...sourceOptions(flags), whole: true }, async (source) => {
-      const span = await spanOf(source, flags);
-      if (format === "influx") {
-        const { backfill, influxAt } = await import("../../app/results/influx.ts");
-        return log(
-          `Wrote ${formatCount(await backfill(source, influxAt(out), span, log))} scans and their findings.`,
-        );
-      }
-      const [{ exportTable }, { saveFile }] = await Promise.all([
-        import("../../app/results/export.ts"),
-        import("../../app/results/save-file.ts"),
-      ]);
-      await saveFile(out, [file], (write) => exportTable(source, { content, format, span }, write));
-    });
+    const { exportFile } = await import("../../app/results/export-file.ts");
+    await exportFile(file, sourceOptions(flags), { out, format, content, log });
   });

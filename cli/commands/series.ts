@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Backtest, fitSeries, SeriesForecasts } from "../../app/series.ts";
 import type { AddOptions } from "../../app/series-add.ts";
-import { formatCount, formatNumber } from "../../core/format.ts";
+import { formatCount, formatNumber, formatRoughCount } from "../../core/format.ts";
 import { numberFrom, wholeNumberFrom } from "../arguments.ts";
 import { log, print, table } from "../output.ts";
 import { sourceOptions, withSourceFlags } from "../source-flags.ts";
@@ -14,9 +14,7 @@ const seriesCommand = (program: Command, name: string, description: string): Com
     .argument("<series>", "a folder with specimens.csv")
     .option("--json", "print JSON");
 
-/** A forecast is never known to more than three digits. */
-const roughly = (cycles: number | null): string =>
-  cycles === null ? "–" : formatCount(Number(cycles.toPrecision(3)));
+const roughly = (cycles: number | null): string => (cycles === null ? "–" : formatRoughCount(cycles));
 
 function fitInWords({
   intercept,
@@ -26,7 +24,7 @@ function fitInWords({
   failures,
   censored,
   band,
-}: ReturnType<typeof fitSeries>["fit"]) {
+}: ReturnType<typeof fitSeries>["fit"]): string {
   const rows = band.map(({ level, low, cycles, high }) => [
     formatNumber(level),
     ...[low, cycles, high].map(roughly),

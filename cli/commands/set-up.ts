@@ -5,6 +5,7 @@ import type { BuiltBoard } from "../../app/setup/firmware.ts";
 import type { InitOptions } from "../../app/setup/init.ts";
 import type { Probed, ProbeOptions } from "../../app/setup/probe.ts";
 import { formatCount, formatNumber } from "../../core/format.ts";
+import type { Rig } from "../../core/rig/schema.ts";
 import { numberFrom, portNumber, wholeNumberFrom, withDataFolder } from "../arguments.ts";
 import { log, print, table } from "../output.ts";
 import { aborted, interruption } from "../signals.ts";
@@ -13,10 +14,10 @@ import type { Register } from "./groups.ts";
 type Json = { json?: boolean };
 
 const EXIT_FAILED = 1;
-const figure = (value: number | null | undefined, digits?: number) =>
+const figure = (value: number | null | undefined, digits?: number): string =>
   formatNumber(value ?? Number.NaN, digits);
-const printable = (text = "") => text.replace(/\p{C}/gu, "?");
-const loadRig = async (file: string) => (await import("../../app/rig-file.ts")).loadRig(file);
+const printable = (text = ""): string => text.replace(/\p{C}/gu, "?");
+const loadRig = async (file: string): Promise<Rig> => (await import("../../app/rig-file.ts")).loadRig(file);
 
 export const ports: Register = (program) =>
   program
@@ -111,7 +112,7 @@ export const check: Register = (program) =>
     .option("--watch", "show new values every second, until Ctrl-C")
     .option("--json", "print JSON")
     .action(async (file: string, flags: { data: string; seconds: number; watch?: boolean } & Json) => {
-      const show = (report: CheckReport) => {
+      const show = (report: CheckReport): void => {
         if (flags.json) return;
         console.clear();
         console.log(`${checkInWords(report)}\n`);

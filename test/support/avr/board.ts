@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import * as avr from "avr8js";
 
-export const CYCLES_PER_US = 16;
+const CYCLES_PER_US = 16;
 const PORTS = { ...avr };
 const VARIANTS = "/usr/share/arduino/hardware/arduino/avr/variants";
 
