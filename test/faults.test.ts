@@ -6,9 +6,10 @@ import { startSite } from "./support/faults/site.ts";
 test("after one of each fault, with analytics apart, nothing is lost", { timeout: 400_000 }, async () => {
   const site = await startSite({ seed: 1, apart: true });
   await strike(site, Object.keys(FAULTS).length);
-  const { gaps, cycles } = await audit(site);
+  const { gaps, cycles, cyclesSent } = await audit(site);
   expect(gaps).toBeGreaterThan(5);
   expect(cycles).toBeGreaterThan(50);
+  expect(cycles).toBeLessThan(1.05 * cyclesSent);
 });
 
 test("in one process, the findings carry on across kills as if it had never stopped", async () => {
