@@ -28,13 +28,16 @@ export async function addToSeries(folder: string, path: string, options: AddOpti
   const earlier = specimensIn(folder);
   const specimen = await withSource(path, options, async (source): Promise<Specimen> => {
     let book = startLogbook();
-    const { cycles, failed, simulated } = await analyze(source.entries(), {
+    /** A joint that has slipped too far has failed, though it goes on being cycled. */
+    let bookAtFailure: typeof book | undefined;
+    const { cycles, failed, failure, simulated } = await analyze(source.entries(), {
       onFinding(finding) {
         if (finding.type === "cycle") logCycle(book, finding);
+        if (finding.type === "failure") bookAtFailure = structuredClone(book);
         if (finding.type === "retraction" && finding.of === "cycles") book = startLogbook();
       },
     });
-    const history = historyOf(book);
+    const history = historyOf((failed && bookAtFailure) || book);
     if (history.cycle.length === 0) {
       const fix = '"creak analyze" shows what was found';
       throw new InputError("no-cycles", { place: path, cause: "This test holds no load cycle", fix });
@@ -46,7 +49,7 @@ export async function addToSeries(folder: string, path: string, options: AddOpti
       level: options.level ?? source.rig.fatigue?.level ?? levelPerLoad(earlier) * load.level,
       stressRatio: options.stressRatio ?? (load.stressRatio && Number(load.stressRatio.toFixed(2))),
       outcome: options.outcome ?? (failed ? "failed" : "runout"),
-      cycles,
+      cycles: failure?.cycle ?? cycles,
       history,
     };
   });

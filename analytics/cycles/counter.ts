@@ -1,6 +1,7 @@
+import type { FailureCause } from "../../core/findings/cycles.ts";
 import { standsOut } from "./evidence.ts";
-import { forgetLastScans, mayBeBreaking, watchDeformation, watchLoad } from "./fracture.ts";
-import { hearNoise, type Noise, noiseOf, startNoise } from "./noise.ts";
+import { endedBroken, forgetLastScans, mayBeBreaking, watchDeformation, watchLoad } from "./fracture.ts";
+import { hearLast, hearNoise, type Noise, noiseOf, startNoise } from "./noise.ts";
 import { PAGE, pinRows, type Readings, readingAt, startReadings, storeRows } from "./readings.ts";
 import { loopOf, type Swing, swingOf } from "./swing.ts";
 import { openGap } from "./tally.ts";
@@ -11,6 +12,7 @@ import {
   type CycleSettings,
   declareFailure,
   judgeSwing,
+  judgeWaiting,
   startVerdict,
   type Verdict,
 } from "./verdict.ts";
@@ -146,6 +148,15 @@ function wasLoaded({ verdict, turns, longestLeg, signalNoise, settings }: Counte
   return leg > floor && standsOut(verdict.evidence, leg / 2);
 }
 
+/** Ends the test at position `i` of the trace. */
+function fail(counter: Counter, cause: FailureCause, i: number, events: CycleEvent[]): void {
+  const { trace, verdict, settings } = counter;
+  judgeWaiting(verdict, settings, events);
+  const loop = Number.isNaN(trace.deformation[i]) ? undefined : loopOf(trace, 0, i, i);
+  if (!verdict.failure) events.push(declareFailure(verdict, cause, loop));
+  counter.doubtful = undefined;
+}
+
 /** Takes in the scan at position `i` of the trace. */
 function examine(counter: Counter, i: number, events: CycleEvent[]): void {
   const { trace, turns, verdict, settings, signalNoise, deformationNoise } = counter;
@@ -158,9 +169,7 @@ function examine(counter: Counter, i: number, events: CycleEvent[]): void {
       ? watchLoad(verdict.fracture, signal, deformation, signalNoise, deformationNoise)
       : watchDeformation(verdict.fracture, signal, signalNoise);
     if (cause && wasLoaded(counter)) {
-      const loop = Number.isNaN(deformation) ? undefined : loopOf(trace, 0, i, i);
-      events.push(declareFailure(verdict, cause, loop));
-      counter.doubtful = undefined;
+      fail(counter, cause, i, events);
     } else if (
       counter.doubtful &&
       verdict.fracture.scansUnloaded === 0 &&
@@ -247,11 +256,17 @@ export function countCycles(
   return events;
 }
 
-/** What the end of the record adds: a last cycle that came back down, but had no time to turn. */
+/** What the end of the record adds: a break or a last cycle that had no time to show, and swings still unproven. */
 export function finishCycles(counter: Counter, timeUs: number): CycleEvent[] {
   const events: CycleEvent[] = [];
-  counter.verdict.nowUs = timeUs;
-  if (counter.trace.length > 0) examine(counter, counter.trace.length - 1, events);
-  if (hasReturned(counter)) closeCycle(counter, events, true);
+  const { trace, verdict, settings } = counter;
+  verdict.nowUs = timeUs;
+  if (trace.length === 0) return events;
+  hearLast(counter.signalNoise);
+  examine(counter, trace.length - 1, events);
+  const broken = settings.hasForce && endedBroken(verdict.fracture, counter.deformationNoise);
+  if (broken && !verdict.failure && wasLoaded(counter)) fail(counter, "load-drop", trace.length - 1, events);
+  else if (hasReturned(counter)) closeCycle(counter, events, true);
+  if (!verdict.failure) judgeWaiting(verdict, settings, events);
   return events;
 }

@@ -61,6 +61,23 @@ export const standsOut = ({ waiting }: Evidence, size: number): boolean =>
 const isCoupled = (run: Swing[], least: number): boolean =>
   run.every(({ measures }) => measures.correlation * Math.sign(run[0].measures.correlation) > least);
 
+/**
+ * How many of the newest waiting swings look like loading, and dwarf all before them. Corners in a
+ * coarsely sampled cycle pass for noise, so a deformation that follows the load is asked first.
+ */
+function likelyRun({ waiting }: Evidence): number {
+  const isLikely = (swing: Swing): boolean =>
+    hasForce(swing) &&
+    swing.durationUs <= LONGEST_CYCLE_US &&
+    swing.ripples <= 4 &&
+    swing.scans >= 6 &&
+    sizeOf(swing) > 0.1 * Math.abs(swing.peak) &&
+    (Math.abs(swing.measures.correlation) > 0.9 || isClear(swing));
+  const first = waiting.findLastIndex((swing) => !isLikely(swing)) + 1;
+  const largest = Math.max(0, ...waiting.slice(first).map(sizeOf));
+  return waiting.slice(0, first).every((swing) => 3 * sizeOf(swing) < largest) ? waiting.length - first : 0;
+}
+
 /** How many of the newest waiting swings prove that a machine is cycling. */
 function provenRun(evidence: Evidence): number {
   const { waiting } = evidence;
@@ -72,6 +89,9 @@ function provenRun(evidence: Evidence): number {
     const loaded = longRun.every((swing) => sizeOf(swing) > 20 * swing.noise && swing.ripples <= 4);
     if (isRegular(longRun, 1.3) || (loaded && isCoupled(longRun, 0.6))) return REGULAR_RUN;
   }
+  const pair = waiting.slice(-2);
+  if (evidence.size === 0 && likelyRun(evidence) >= 2 && isCoupled(pair, 0.95) && isRegular(pair, 1.2))
+    return likelyRun(evidence);
   if (!isClear(newest) || !standsOut(evidence, sizeOf(newest))) return 0;
   const beyondDoubt = sizeOf(newest) > BEYOND_DOUBT * newest.noise;
   // A deformation alone has no zero to compare its size with, so one swing is never enough.
@@ -112,8 +132,19 @@ export function weigh(evidence: Evidence, swing: Swing): Swing[] {
   if (evidence.stopped) return [];
   const { waiting } = evidence;
   if (waiting.push(swing) > MOST_WAITING) waiting.shift();
-  const first = waiting.length - provenRun(evidence);
-  if (first === waiting.length) return [];
+  return accept(evidence, provenRun(evidence));
+}
+
+/** For a test that is over before its first swings could prove themselves: those that are likely cycles. */
+export const weighLast = (evidence: Evidence): Swing[] =>
+  evidence.size === 0 ? accept(evidence, likelyRun(evidence)) : [];
+
+/** Takes the newest `count` waiting swings for cycles, with their run-up. */
+function accept(evidence: Evidence, count: number): Swing[] {
+  if (count === 0) return [];
+  const { waiting } = evidence;
+  const first = waiting.length - count;
+  const swing = waiting[waiting.length - 1];
   evidence.waiting = [];
   evidence.size = sizeOf(swing);
   evidence.scans = swing.scans;

@@ -38,6 +38,7 @@ export interface Fracture {
   steepestRise: number;
   steepestFall: number;
   loadingScans: number;
+  scansSincePeak: number;
   scansUnloaded: number;
   scansBroken: number;
   scansBeyond: number;
@@ -60,6 +61,7 @@ export const startFracture = (): Fracture => ({
   steepestRise: 0,
   steepestFall: 0,
   loadingScans: 0,
+  scansSincePeak: 0,
   scansUnloaded: 0,
   scansBroken: 0,
   scansBeyond: 0,
@@ -93,7 +95,9 @@ export function forgetLastScans(watch: Fracture): void {
 
 function followFirstLoading(watch: Fracture, force: number, deformation: number, noise: Noise): void {
   if (Math.abs(force) > 10 * noise.sigma && watch.scansUnloaded === 0) watch.loadingScans++;
+  watch.scansSincePeak++;
   if (Math.abs(force) <= watch.peakForce) return;
+  watch.scansSincePeak = 0;
   watch.forceSign = Math.sign(force);
   watch.deformationSign = deformation < watch.firstDeformation ? -1 : 1;
   watch.valleyDeformation = watch.deformationSign * watch.firstDeformation;
@@ -141,6 +145,23 @@ function hasBroken(watch: Fracture, deformation: number, noise: Noise): boolean 
   watch.scansBroken = watch.period > 0 && (further || swept) ? watch.scansBroken + 1 : 0;
   // A sensor that slips looks the same, until the load comes back on time.
   return watch.scansBroken > 0 && watch.scansUnloaded > Math.max(HOLD_SCANS, 0.9 * watch.period);
+}
+
+/** A test machine's own break detector commonly ends the test once the load is down by 40%. */
+const LEFT_AT_BREAK = 0.6;
+
+/**
+ * Many machines stop logging at the break, before its signs have lasted. Unloading would have
+ * brought the deformation back, and relaxation would have held it still.
+ */
+export function endedBroken(watch: Fracture, noise: Noise): boolean {
+  if (watch.scansBroken > 0 && fellAbruptly(watch)) return true;
+  const range = watch.peakDeformation - watch.valleyDeformation;
+  const force = watch.forceSign * watch.previousForce;
+  if (!(range > 10 * noise.sigma && force < LEFT_AT_BREAK * watch.peakForce)) return false;
+  if (watch.recoil < watch.reach - Math.max(0.001 * range, 6 * noise.sigma)) return false;
+  const sudden = watch.period === 0 && watch.scansSincePeak < watch.loadingScans / 20;
+  return watch.recoil - watch.peakDeformation > Math.max(sudden ? 0 : 0.05 * range, 6 * noise.sigma);
 }
 
 /** `reading` is the deformation, NaN where there is none. */

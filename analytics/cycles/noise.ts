@@ -75,6 +75,11 @@ function estimate(noise: Noise, x: Float64Array): void {
   noise.sigma = settled ? 0.75 * noise.sigma + 0.25 * sigma : sigma;
 }
 
+/** For a record that ends before the first estimate was due. */
+export function hearLast(noise: Noise): void {
+  if (noise.sigma === Infinity && noise.seen >= 5) estimate(noise, noise.window.subarray(0, noise.seen));
+}
+
 export function hearNoise(noise: Noise, value: number): void {
   const step = Math.abs(value - noise.last);
   if (step > 0 && step < noise.resolution) noise.resolution = step;

@@ -1,5 +1,5 @@
 import type { FailureCause } from "../../core/findings/cycles.ts";
-import { type Evidence, NEGLIGIBLE, startEvidence, weigh } from "./evidence.ts";
+import { type Evidence, NEGLIGIBLE, startEvidence, weigh, weighLast } from "./evidence.ts";
 import { type Fracture, learnCycle, startFracture } from "./fracture.ts";
 import { hasSoftened, type Softening, startSoftening } from "./softening.ts";
 import type { Loop, Swing } from "./swing.ts";
@@ -61,6 +61,11 @@ function countCycle(verdict: Verdict, swing: Swing, settings: CycleSettings, eve
   if (hasSoftened(verdict.softening, swing.measures, settings.stiffnessLoss) && !verdict.failure) {
     events.push(declareFailure(verdict, "stiffness-loss"));
   }
+}
+
+/** Counts the swings that were still waiting for proof when the test came to its end. */
+export function judgeWaiting(verdict: Verdict, settings: CycleSettings, events: CycleEvent[]): void {
+  for (const cycle of weighLast(verdict.evidence)) countCycle(verdict, cycle, settings, events);
 }
 
 /** A slipped sensor or an emergency stop can look like a break. It must not end the count for good. */

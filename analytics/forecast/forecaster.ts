@@ -53,6 +53,9 @@ function covers(loadings: Loading[], own: Loading): boolean {
   return within(0, 0.02) && within(1, 0.1);
 }
 
+/** Past this many times the longest test of a series, the series says little. */
+const FAR_OLDER = 3;
+
 /** Learns from the lives and histories of a series that has at least one failure. */
 function learn(finished: Specimen[]) {
   const ratios = finished.flatMap(({ stressRatio }) => stressRatio ?? []);
@@ -70,11 +73,13 @@ function learn(finished: Specimen[]) {
   const [lnLevel, lnRange] = centreOf(examples);
   const rise = lives.lnLifeAt([lnLevel + 0.1, lnRange]) - lives.lnLifeAt([lnLevel - 0.1, lnRange]);
   const failures = examples.filter(({ failed }) => failed).map((example) => example.loading);
+  const longest = Math.max(...finished.map(({ cycles }) => cycles));
   return {
     loading,
     judge: convene(ANY_SHARE_OR_EARLY, lives, histories),
     slope: clamp(rise / 0.2, -30, -2),
-    covers: (specimen: Specimen): boolean => covers(failures, loading(specimen)),
+    covers: (specimen: Specimen): boolean =>
+      specimen.cycles <= FAR_OLDER * longest && covers(failures, loading(specimen)),
     failures: failures.length,
     histories: histories.length,
   };

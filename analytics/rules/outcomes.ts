@@ -160,7 +160,7 @@ export const lifeRule = defineRule({
         rule.in === "cycles" ? remaining[rule.bound] : (remainingS?.[rule.bound] ?? Number.NaN) / 3600;
       const [p05, p50, p95] = [remaining.p05, remaining.p50, remaining.p95].map(formatCount);
       const caveat = inRange ? "" : " This is outside the range that it was fitted on.";
-      const detail = `${p50} cycles are expected, with a 90% interval of ${p05} to ${p95}. ${basis.slice(0, 1000)}${caveat}`;
+      const detail = `${p50} cycles are expected, with a 90% interval of ${p05} to ${p95}. That rests on ${basis.slice(0, 1000)}.${caveat}`;
       return (
         !Number.isNaN(value) && { subject: `The life left (${rule.bound})`, value, unit: rule.in, detail }
       );

@@ -17,6 +17,7 @@ const [TAB, SPACE, COMMA, MINUS, POINT, ZERO] = [..."\t ,-.0"].map((char) => cha
  */
 export function readPlain(line: string, into: Float64Array): number {
   let count = 0;
+  let separator = 0;
   for (let at = 0; at < line.length && count < into.length; at++) {
     const negative = line.charCodeAt(at) === MINUS;
     if (negative) at++;
@@ -35,6 +36,9 @@ export function readPlain(line: string, into: Float64Array): number {
     into[count++] = negative ? -value : value;
     if (at === line.length) return count;
     if (code !== COMMA && code !== TAB && code !== SPACE) return 0;
+    // Between tabs, a comma may be a decimal mark.
+    separator ||= code;
+    if (code !== separator) return 0;
   }
   return 0;
 }
@@ -94,7 +98,7 @@ function readJson(line: string): Field[] | undefined {
 export function readFields(text: string, decimal: "." | "," | undefined): Field[] | undefined {
   const line = text.trim();
   if (line.startsWith("{") || line.startsWith("[")) return readJson(line);
-  const pattern = FIELD[decimal ?? (/;./.test(line) && !line.includes(".") ? "," : ".")];
+  const pattern = FIELD[decimal ?? (/;.|[^,]\t/.test(line) && !line.includes(".") ? "," : ".")];
   const fields: Field[] = [];
   for (pattern.lastIndex = 0; pattern.lastIndex < line.length; ) {
     const match = pattern.exec(line);

@@ -10,12 +10,16 @@ import { eventually, scratch, start, startCreak } from "./cli.ts";
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
 
+let portsTried = 0;
+
+/** From under the range that the system hands out, or any outgoing connection could take it before its server does. */
 export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
+  for (;;) {
+    const port = 10_000 + ((process.pid * 101 + portsTried++) % 20_000);
+    const server = createServer().listen(port, "127.0.0.1");
+    const isFree = await once(server, "listening").catch(() => false);
+    if (isFree) return once(server.close(), "close").then(() => port);
+  }
 }
 
 /** A rig's `outputs` with a broker that is down, which a trip must not need. */
