@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { messageOf } from "../../../core/errors.ts";
 
 import type { Span } from "../../../core/recording/history.ts";
@@ -66,7 +66,8 @@ export function HistoryView({ place }: { place: Place }): JSX.Element {
     "-": move(0, 3),
     "0": move(0, Infinity),
   };
-  useEffect(() => {
+  // Bound before the paint, or a quick key would move the span that was shown before.
+  useLayoutEffect(() => {
     function onKey({ key, ctrlKey, metaKey, altKey, target }: KeyboardEvent): void {
       const isTyping = target instanceof Element && target.closest("input, select, textarea, dialog");
       if (!isTyping && !ctrlKey && !metaKey && !altKey && key in moves) moves[key as keyof typeof moves]();
