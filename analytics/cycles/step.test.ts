@@ -233,6 +233,20 @@ describe("counting", () => {
     });
   });
 
+  test("a clock set forward just after a gap adds no cycles to it", () => {
+    const [before, , after, later] = cut(blockOf({ force: sine(30, 1, 10, 100) }), [1020, 500, 50, 9999]);
+    later.timeUs = later.timeUs.map((timeUs) => timeUs + 3600e6);
+    const [fromUs, timeUs] = [before.timeUs.at(-1), after.timeUs[0]];
+    const gap = { type: "gap", device: "daq", cause: "unplugged", scans: 500, fromUs, timeUs };
+    const cause = "the computer's clock was set forward";
+    const step = { type: "clock-step", timeUs: later.timeUs[0], byUs: 3600e6, cause };
+    const end = { type: "test-ended", timeUs: later.timeUs.at(-1) + 1 };
+    expect(foldItems(cyclingRig(["force"]), [before, gap, after, step, later, end])).toMatchObject({
+      cycles: 30,
+      estimatedCycles: 5,
+    });
+  });
+
   test.each([1003, 1017, 1030])("estimates the cycles in a gap of %i scans, and says how many", (lost) => {
     const [before, missing, after] = cut(blockOf(elastic(sine(100, 2, 20))), [1210, lost, 4000]);
     const gap = { type: "gap", device: "daq", cause: "unplugged", scans: null };

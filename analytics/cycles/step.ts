@@ -13,7 +13,7 @@ import {
 import { type Counter, countCycles, finishCycles, noteGap, startCounter } from "./counter.ts";
 import { followReference, putMeasures, type Reference, startReference } from "./drift.ts";
 import { type Loops, loopsAround, offerLoop, startLoops } from "./loops.ts";
-import { countGap } from "./tally.ts";
+import { countGap, skipClockStep } from "./tally.ts";
 import type { CycleEvent } from "./verdict.ts";
 
 interface Cycling {
@@ -142,6 +142,9 @@ export function cyclesStep(rig: RecordedRig): Step {
         if (event.scans !== null)
           countGap(state.counter.verdict.tally, event.scans, event.timeUs - event.fromUs);
       }
+      // Cycles do pass while the computer sleeps, and a gap of their own follows.
+      if (event.type === "clock-step" && event.byUs > 0 && !event.cause.includes("slept"))
+        skipClockStep(state.counter.verdict.tally, event.byUs);
       if (event.type === "note" || event.type === "trip" || event.type === "gap") {
         for (const loop of loopsAround(state.loops, "event", event.timeUs)) emit(loop);
       }

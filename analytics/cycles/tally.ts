@@ -89,3 +89,8 @@ export function countGap({ gap, periodUs, scans }: Tally, lostScans: number, len
   // A cycle's length in whole scans is coarse, so where the two agree the time is the better measure.
   if (gap && Math.abs(lengthUs - countedUs) > 0.2 * countedUs) gap.endUs += lengthUs - countedUs;
 }
+
+/** A gap stays open for two cycles after it. If the clock is set forward meanwhile, that time held no cycles. */
+export function skipClockStep({ gap }: Tally, byUs: number): void {
+  if (gap) gap.endUs += byUs;
+}
