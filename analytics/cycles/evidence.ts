@@ -65,7 +65,9 @@ const isCoupled = (run: Swing[], least: number): boolean =>
  * How many of the newest waiting swings look like loading, and dwarf all before them. Corners in a
  * coarsely sampled cycle pass for noise, so a deformation that follows the load is asked first.
  */
-function likelyRun({ waiting }: Evidence): number {
+function likelyRun({ waiting, size }: Evidence): number {
+  // Only a test's first cycles need this. Later ones are held against those before them.
+  if (size !== 0) return 0;
   const isLikely = (swing: Swing): boolean =>
     hasForce(swing) &&
     swing.durationUs <= LONGEST_CYCLE_US &&
@@ -90,8 +92,8 @@ function provenRun(evidence: Evidence): number {
     if (isRegular(longRun, 1.3) || (loaded && isCoupled(longRun, 0.6))) return REGULAR_RUN;
   }
   const pair = waiting.slice(-2);
-  if (evidence.size === 0 && likelyRun(evidence) >= 2 && isCoupled(pair, 0.95) && isRegular(pair, 1.2))
-    return likelyRun(evidence);
+  const likely = likelyRun(evidence);
+  if (likely >= 2 && isCoupled(pair, 0.95) && isRegular(pair, 1.2)) return likely;
   if (!isClear(newest) || !standsOut(evidence, sizeOf(newest))) return 0;
   const beyondDoubt = sizeOf(newest) > BEYOND_DOUBT * newest.noise;
   // A deformation alone has no zero to compare its size with, so one swing is never enough.
@@ -136,8 +138,7 @@ export function weigh(evidence: Evidence, swing: Swing): Swing[] {
 }
 
 /** For a test that is over before its first swings could prove themselves: those that are likely cycles. */
-export const weighLast = (evidence: Evidence): Swing[] =>
-  evidence.size === 0 ? accept(evidence, likelyRun(evidence)) : [];
+export const weighLast = (evidence: Evidence): Swing[] => accept(evidence, likelyRun(evidence));
 
 /** Takes the newest `count` waiting swings for cycles, with their run-up. */
 function accept(evidence: Evidence, count: number): Swing[] {
