@@ -11,13 +11,12 @@ import type { RigEvent } from "../core/log/events.ts";
 import type { Sink } from "../core/log/sink.ts";
 import { spansDevices } from "../core/rig/channel.ts";
 import { leadDevice } from "../core/rig/roles.ts";
-import { type Rig, recordedRig } from "../core/rig/schema.ts";
+import type { Rig } from "../core/rig/schema.ts";
 import type { DeviceStatus, Status } from "../core/status/status.ts";
 import type { Log } from "../core/text/logger.ts";
 import { systemTimers } from "../core/timers.ts";
 import { Acquisition, type AcquisitionOptions } from "./acquisition/acquisition.ts";
 import { markOf } from "./acquisition/marks.ts";
-import { convertedBy } from "./acquisition/raw-units.ts";
 import { RecentScans } from "./acquisition/recent-scans.ts";
 import { AlertManager } from "./alerts/alert-manager.ts";
 import { Health } from "./alerts/health.ts";
@@ -29,6 +28,7 @@ import { checkMeant } from "./course/life-cycle.ts";
 import { Arrears } from "./forwarding/arrears.ts";
 import { Forwarder } from "./forwarding/forwarder.ts";
 import { logLineOf } from "./log-lines.ts";
+import { rigEditOf } from "./rig-edit.ts";
 import { type Checkpoint, newCounters } from "./storage/checkpoint.ts";
 import { Committer } from "./storage/committer.ts";
 import { diskStatus } from "./storage/disk.ts";
@@ -171,13 +171,12 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
   }
 
   async start(opening?: Opening): Promise<void> {
-    const rig = recordedRig(this.rig);
     const before = this.store.recording.rig();
     const unrecorded = this.#tripLog.catchUp(this.clock.nowUs());
-    if (!isDeepStrictEqual(rig, before)) {
+    const edit = rigEditOf(before, this.rig, this.#checkpoint, this.clock.nowUs());
+    if (edit) {
       const cause = opening && ("command" in opening ? { isForSpecimen: true } : { by: opening.editedBy });
-      const converted = convertedBy(before, rig, this.#checkpoint);
-      this.logEvent({ type: "rig", timeUs: this.clock.nowUs(), rig, ...cause, ...converted });
+      this.logEvent({ ...edit, ...cause });
       this.alerts.withdrawOrphans(before, this.clock.nowUs());
     }
     // Before the scans that have waited, so that these fall in the right phase.

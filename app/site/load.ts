@@ -31,6 +31,8 @@ import {
   type Rows,
 } from "./logger-files.ts";
 import { type Overlaps, sliceRows, withoutOverlaps } from "./overlaps.ts";
+import { checkUnits, settleRawUnits } from "./raw-units.ts";
+import { recordedPart } from "./recorded-part.ts";
 import { siteRigText } from "./site-rig.ts";
 import { SiteWriter } from "./site-writer.ts";
 
@@ -73,24 +75,6 @@ async function openAll(paths: string[], options: SourceOptions, skipped: string[
   });
 }
 
-/** What a recording holds of a device, as one more part. */
-function recordedPart(recording: Recording, rig: Rig, device: string): Part[] {
-  const inputs = inputsOf(rig, device);
-  async function read(): Promise<Rows> {
-    const rows: Rows = { timeUs: [], columns: inputs.map(() => []) };
-    for (const entry of recording.rawEntries()) {
-      if (!("raw" in entry) || entry.raw.device !== device) continue;
-      const { timeUs, columns, inputs: had } = entry.raw;
-      rows.timeUs.push(...timeUs);
-      for (const [i, input] of inputs.entries())
-        rows.columns[i].push(...(columns[had.indexOf(input)]?.values ?? timeUs.map(() => Number.NaN)));
-    }
-    return rows;
-  }
-  const extent = extentOf(recording, device);
-  return extent ? [{ name: "the recording", firstUs: -Infinity, read }] : [];
-}
-
 async function write(
   folder: string,
   rig: Rig,
@@ -100,10 +84,12 @@ async function write(
 ): Promise<void> {
   const store = await Store.open(folder, rig);
   try {
+    const writer = new SiteWriter(store, rig);
     async function* newRows(device: string, own: Part[]): AsyncGenerator<Rows> {
       const lastUs = store.checkpoint.devices[device]?.lastScanUs ?? -Infinity;
+      const rawUnits = settleRawUnits(rig, device, own, writer.countersOf(device), options.log);
       let older = 0;
-      for await (const rows of withoutOverlaps(own, loaded)) {
+      for await (const rows of withoutOverlaps(own, rawUnits, loaded)) {
         const known = rows.timeUs.findLastIndex((timeUs) => timeUs <= lastUs) + 1;
         older += known;
         yield sliceRows(rows, known);
@@ -113,10 +99,6 @@ async function write(
           `${device}: ${formatCount(older)} rows are left out, since the recording has already come to ${formatTime(lastUs)}.`,
         );
     }
-    const writer = new SiteWriter(store, rig);
-    for (const [device, own] of parts)
-      for (const [input, unit] of own.flatMap(({ units = [] }) => units))
-        writer.noteUnit(device, input, unit);
     loaded.scans += await writer.addRows(
       new Map([...parts].map(([device, own]) => [device, newRows(device, own)])),
     );
@@ -190,6 +172,7 @@ async function partsOf(
   }
   if (loaded.files === 0) throw new InputError("no-such-column", { cause: loaded.skipped.at(-1) ?? "" });
   for (const [device, own] of parts) {
+    checkUnits(rig, device, own);
     for (const input of inputsOf(rig, device)) {
       const lacking = own.filter(({ lacks }) => lacks?.includes(input));
       if (lacking.length > 0)

@@ -13,7 +13,7 @@ import type { DateOrder } from "../../core/text/dates.ts";
 import { formatCount } from "../../core/text/format.ts";
 import { silent } from "../../core/text/logger.ts";
 import { DAY_US } from "../../core/time.ts";
-import { parseUnit } from "../../core/units/units.ts";
+import { conversion, parseUnit } from "../../core/units/units.ts";
 import { batchesOf } from "../../formats/import/batches.ts";
 import { rigOnFile } from "../../formats/import/file-rig.ts";
 import { findColumn, type Roles } from "../../formats/import/roles.ts";
@@ -50,8 +50,9 @@ export interface Part {
   /** The inputs for which it has no column. */
   lacks?: Input[];
   /** The units that its header states. */
-  units?: [Input, string][];
-  read(): Promise<Rows>;
+  units: Map<Input, string>;
+  /** `rawUnits` are those in which the recording keeps its raw numbers. */
+  read(rawUnits: Map<Input, string>): Promise<Rows>;
 }
 
 export const inputsOf = ({ channels }: RecordedRig, device: string): Input[] => [
@@ -123,8 +124,21 @@ const withoutUnits = (table: SurveyedTable): SurveyedTable => ({
   columns: table.columns.map((column) => ({ ...column, unit: "" })),
 });
 
-/** For each of a device's inputs, its column in the file and what makes that a raw number, as the `csv` driver would. */
-function wiringOf(file: LoggerFile, rig: RecordedRig, device: string, choices: string[] = []) {
+interface Wire {
+  column: number;
+  /** As the header states it, if it is a known one. */
+  unit?: string;
+  /** Where the rig has no calibration of its own for the column. */
+  toChannel?: { scale: number; offset: number };
+}
+
+/** For each of a device's inputs, its column in the file. */
+function wiringOf(
+  file: LoggerFile,
+  rig: RecordedRig,
+  device: string,
+  choices: string[] = [],
+): (Wire | undefined)[] {
   const channels = measuredChannels(rig.channels, device);
   return inputsOf(rig, device).map((input) => {
     const readers = channels.filter((each) => each.input === input);
@@ -138,7 +152,12 @@ function wiringOf(file: LoggerFile, rig: RecordedRig, device: string, choices: s
         {},
         choices.filter((choice) => choice.startsWith(`${channel.id}=`) && hasChosen(file, choice)),
       ).channels;
-      return { column: Number(column), ...(isRaw ? { scale: 1, offset: 0 } : { scale, offset }) };
+      const unit = file.table.columns.find(({ index }) => index === Number(column))?.unit ?? "";
+      const wire = { column: Number(column), unit: unit && parseUnit(unit) ? unit : undefined };
+      if (isRaw) return wire;
+      // A load in kilograms is read as a force, and so is as good as stated in the channel's unit.
+      const stated = wire.unit && (conversion(unit, channel.unit) ? unit : channel.unit);
+      return { ...wire, unit: stated, toChannel: { scale, offset } };
     } catch (error) {
       if (error instanceof InputError && error.code === "no-such-column") return undefined;
       throw error;
@@ -187,6 +206,10 @@ const clockSchema = z.object({ time: z.object({ zone: z.string().optional() }) }
 export const clockOf = (device: Device): { zone?: string } | undefined =>
   clockSchema.safeParse(device).data?.time;
 
+/** What makes a column's number a raw one, as the `csv` driver would. */
+const toRaw = ({ unit, toChannel }: Wire, rawUnit?: string): { scale: number; offset: number } =>
+  toChannel ?? (unit && rawUnit ? conversion(unit, rawUnit) : undefined) ?? { scale: 1, offset: 0 };
+
 /** A channel that the file lacks is left empty. */
 export async function partOf(
   file: LoggerFile,
@@ -203,8 +226,10 @@ export async function partOf(
   const { path, surveyed, table, roles } = file;
   const axis = timeAxisOf(table, roles.time, options);
   const latestUs = 1000 * Date.now() + DAY_US;
-  async function read(log = options.log ?? silent): Promise<Rows> {
+  const inputs = inputsOf(rig, device.id);
+  async function read(rawUnits: Map<Input, string>, log = options.log ?? silent): Promise<Rows> {
     const rows: Rows = { timeUs: [], columns: wiring.map(() => []) };
+    const wires = wiring.map((wire, i) => wire && { ...wire, ...toRaw(wire, rawUnits.get(inputs[i])) });
     const timesOf = axis.start();
     let undated = 0;
     for await (const batch of batchesOf(surveyed, table, {
@@ -215,7 +240,7 @@ export async function partOf(
         if (!(timeUs > 0 && timeUs < latestUs)) undated++;
         else {
           rows.timeUs.push(Math.round(timeUs));
-          for (const [i, wire] of wiring.entries())
+          for (const [i, wire] of wires.entries())
             rows.columns[i].push(
               wire ? batch.columns[wire.column][row] * wire.scale + wire.offset : Number.NaN,
             );
@@ -228,11 +253,11 @@ export async function partOf(
       );
     return rows;
   }
-  const firstUs = (await read(silent)).timeUs.reduce((least, timeUs) => Math.min(least, timeUs), Infinity);
-  const lacks = inputsOf(rig, device.id).filter((_, i) => !wiring[i]);
-  const units = inputsOf(rig, device.id).flatMap((input, i): [Input, string][] => {
-    const unit = table.columns[wiring[i]?.column ?? -1]?.unit;
-    return unit && parseUnit(unit) ? [[input, unit]] : [];
-  });
+  const firstUs = (await read(new Map(), silent)).timeUs.reduce(
+    (least, timeUs) => Math.min(least, timeUs),
+    Infinity,
+  );
+  const lacks = inputs.filter((_, i) => !wiring[i]);
+  const units = new Map(wiring.flatMap((wire, i) => (wire?.unit ? [[inputs[i], wire.unit]] : [])));
   return { name: path, firstUs, basis: axis.basis, lacks, units, read };
 }

@@ -1,3 +1,4 @@
+import type { Input } from "../../core/log/block.ts";
 import type { Part, Rows } from "./logger-files.ts";
 
 export interface Overlaps {
@@ -31,11 +32,15 @@ export const sliceRows = ({ timeUs, columns }: Rows, from: number, to?: number):
 });
 
 /** The parts' rows in the order of their times. Only those that overlap are in memory together. */
-export async function* withoutOverlaps(parts: Part[], overlaps: Overlaps): AsyncGenerator<Rows> {
+export async function* withoutOverlaps(
+  parts: Part[],
+  rawUnits: Map<Input, string>,
+  overlaps: Overlaps,
+): AsyncGenerator<Rows> {
   const inTurn = parts.toSorted((a, b) => a.firstUs - b.firstUs);
   let held: Rows | undefined;
   for (const [i, part] of inTurn.entries()) {
-    const read = await part.read();
+    const read = await part.read(rawUnits);
     const all = inOrder(
       {
         timeUs: (held?.timeUs ?? []).concat(read.timeUs),

@@ -1,7 +1,6 @@
 /** Adds a logger's rows to a recording, and what analytics finds in them, as a gateway of that time would have. */
 
 import { join } from "node:path";
-import { isDeepStrictEqual } from "node:util";
 import { addTime, type Pauses, startPauses } from "../../analytics/history/gaps.ts";
 import type { AnalyticsKinds } from "../../analytics/pipeline.ts";
 import { alertOn, isNews, updateAlertList } from "../../core/alerts/alert-list.ts";
@@ -10,15 +9,15 @@ import { isTestedInGateway } from "../../core/alerts/limit.ts";
 import { resumeLimit } from "../../core/alerts/resume-limit.ts";
 import { calibrate } from "../../core/calibration/calibration.ts";
 import type { Summary } from "../../core/findings/finding.ts";
-import { type Block, type Input, lastTimeUs, type RawBlock } from "../../core/log/block.ts";
+import { type Block, lastTimeUs, type RawBlock } from "../../core/log/block.ts";
 import type { RigEvent } from "../../core/log/events.ts";
 import type { Progress } from "../../core/progress.ts";
 import { filesReplaced } from "../../core/replace-file.ts";
 import { quietUsOf } from "../../core/rig/device.ts";
-import { type Rig, recordedRig } from "../../core/rig/schema.ts";
+import type { Rig } from "../../core/rig/schema.ts";
 import { qualityWatchOf } from "../../gateway/acquisition/quality.ts";
-import { convertedBy, firstUnitOf } from "../../gateway/acquisition/raw-units.ts";
-import { type Checkpoint, newCounters } from "../../gateway/storage/checkpoint.ts";
+import { rigEditOf } from "../../gateway/rig-edit.ts";
+import { type Checkpoint, type DeviceCounters, newCounters } from "../../gateway/storage/checkpoint.ts";
 import { Journal } from "../../gateway/storage/journal.ts";
 import type { Store } from "../../gateway/storage/store.ts";
 import { AnalysisSession } from "../analysis/session.ts";
@@ -91,16 +90,14 @@ export class SiteWriter {
       .map((rule) =>
         resumeLimit(rule, rig, alerts, (condition, timeUs) => this.#logAlert(condition, timeUs)),
       );
-    const [before, recorded] = [store.recording.rig(), recordedRig(rig)];
-    const converted = convertedBy(before, recorded, this.#checkpoint);
-    if (!isDeepStrictEqual(recorded, before))
-      this.#journal.addEvent({ type: "rig", timeUs: 1000 * Date.now(), rig: recorded, ...converted });
+    const edit = rigEditOf(store.recording.rig(), rig, this.#checkpoint, 1000 * Date.now());
+    if (edit) this.#journal.addEvent(edit);
   }
 
-  /** A later edit of the channel's unit is then known to convert its readings, and not to correct them. */
-  noteUnit(device: string, input: Input, stated: string): void {
+  /** As the next commit will store them. */
+  countersOf(device: string): DeviceCounters {
     this.#checkpoint.devices[device] ??= newCounters();
-    firstUnitOf(this.#checkpoint.devices[device], input, stated);
+    return this.#checkpoint.devices[device];
   }
 
   /** Each device's rows must rise, and be later than those that it has. Gives how many there were. */
@@ -182,7 +179,7 @@ export class SiteWriter {
 
   #addBlock(block: RawBlock, followsPause: boolean): void {
     const { device, timeUs } = block;
-    const counters = this.#checkpoint.devices[device] ?? newCounters();
+    const counters = this.countersOf(device);
     if (followsPause && counters.lastScanUs !== null) {
       const gap: RigEvent = {
         type: "gap",

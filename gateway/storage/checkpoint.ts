@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { alertSchema } from "../../core/alerts/condition.ts";
 import { routeMemorySchema } from "../../core/alerts/dispatch.ts";
+import type { Recording } from "../../recording/recording.ts";
 import { clockStateSchema } from "../time/clock.ts";
 
 const countersSchema = z.object({
@@ -53,3 +54,6 @@ export const checkpointSchema = z.object({
 });
 
 export type Checkpoint = z.infer<typeof checkpointSchema>;
+
+export const checkpointOf = (recording: Recording): Checkpoint =>
+  checkpointSchema.parse(recording.newest.meta("gateway") ?? {});

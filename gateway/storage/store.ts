@@ -14,7 +14,7 @@ import { type SegmentHeader, segmentPath } from "../../recording/schema.ts";
 import { Segment } from "../../recording/segment.ts";
 import type { Commit } from "../../recording/writer.ts";
 import { WriterThread } from "../../recording/writer-thread.ts";
-import { type Checkpoint, checkpointSchema } from "./checkpoint.ts";
+import { type Checkpoint, checkpointOf } from "./checkpoint.ts";
 import { tendReserve } from "./disk.ts";
 import { recover } from "./recovery.ts";
 import { saveStateBackup } from "./state-backup.ts";
@@ -102,7 +102,7 @@ export class Store {
   ) {
     this.folder = folder;
     this.recording = recording;
-    this.checkpoint = checkpointSchema.parse(recording.newest.meta("gateway") ?? {});
+    this.checkpoint = checkpointOf(recording);
     this.lastEntry = recording.newest.lastEntry();
     this.reservedEntry = Number(recording.newest.meta("reserved") ?? 0);
     this.#rig = rig;

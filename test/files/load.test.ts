@@ -10,6 +10,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { readSamples } from "../../dist/app/index.js";
 import { startRig } from "../../dist/app/live/start-rig.js";
 import { loadRig } from "../../dist/app/rig-file.js";
 import { loadSite } from "../../dist/app/site/load.js";
@@ -103,6 +104,57 @@ test("columns are found by name, though they move, come, go or change their unit
     [2, expect.closeTo(10), Number.NaN, 4],
     [3, 11, 7, Number.NaN],
   ]);
+});
+
+const crackIn = (keys) => ({ channels: [{ id: "crack", quantity: "displacement", ...keys }] });
+
+/** The first channel's readings, as a user gets them. */
+async function readingsOf(data) {
+  const readings = [];
+  for await (const { values } of readSamples(data)) readings.push(...values.crack);
+  return readings;
+}
+
+test.each([
+  ["in one load", [["old", "new"]], 1],
+  ["in two", [["old"], ["new"]], 1],
+  ["in two, of which the second writes the recording anew", [["old"], ["old", "new"]], 1],
+  ["by the unit of the first load, though it is the newer", [["new"], ["old"]], 0.001],
+])("a calibration reads files in mV and in V alike, %s", async (_, loads, times) => {
+  const { folder, data, load, logged } = site(crackIn({ unit: "mm", scale: 0.01 }));
+  toa5File(join(folder, "old"), "a.dat", { Crack: "mV" }, [[START_MS, 500]]);
+  toa5File(join(folder, "new"), "b.dat", { Crack: "V" }, [[START_MS + DAY_MS, 0.6]]);
+  for (const names of loads) await load(names.map((name) => join(folder, name)));
+  expect(await readingsOf(data)).toEqual([5, 6].map((mm) => expect.closeTo(mm * times, 6)));
+  expect(logged.join()).toContain(`its calibration must be for ${times === 1 ? "mV" : "V"}.`);
+});
+
+test("files whose units no one calibration fits are refused, and nothing is written", async () => {
+  const { logger, data, load } = site(crackIn({ unit: "mm", scale: 0.01 }));
+  toa5File(logger, "a.dat", { Crack: "mV" }, [[START_MS, 500]]);
+  toa5File(logger, "b.dat", { Crack: "mm" }, [[START_MS + DAY_MS, 6]]);
+  await expect(load()).rejects.toThrow(/b\.dat: It has "crack" in mm, but .*a\.dat has it in mV/);
+  expect(existsSync(data)).toBe(false);
+});
+
+test.each([
+  ["added to", (day) => [day]],
+  ["written anew", (day) => [0, day]],
+  ["added to and then written anew", (day) => (day === 1 ? [1] : [0, day])],
+])("what was loaded follows each new unit of its channel, when the recording is %s", async (_, daysOf) => {
+  const { folder, data, load } = site(crackIn({ unit: "mm" }));
+  const fileOf = (day) =>
+    toa5File(folder, `${day}.dat`, { Crack: "mm" }, [[START_MS + day * DAY_MS, 2 + day]]);
+  await load([fileOf(0)]);
+  for (const [day, unit] of [
+    [1, "m"],
+    [2, "µm"],
+  ]) {
+    rigFile(crackIn({ unit }), folder);
+    await load(daysOf(day).map(fileOf));
+  }
+  expect(await readingsOf(data)).toEqual([2000, 3000, 4000].map((um) => expect.closeTo(um, 2)));
+  expect(creakJson("analyze", data).corrected).toBeUndefined();
 });
 
 test("a renamed column is missed aloud, and --channel finds it in the files that have it", async () => {

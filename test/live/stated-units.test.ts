@@ -1,8 +1,6 @@
-import { appendFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readCycles } from "../../dist/app/index.js";
-import { creak, creakJson, scratch } from "../support/cli.ts";
+import { creak, scratch } from "../support/cli.ts";
 import { sine } from "../support/cycling.ts";
 import { pty, rigFile, startRig } from "../support/peers.ts";
 
@@ -67,25 +65,4 @@ test("a scaled channel keeps the unit that its instrument first stated, through 
   await start(scaled);
   const { channels } = await send(Array(20).fill(8), ["in", 1 / 25.4]);
   expect(channels[1].value).toBeCloseTo(6, 2);
-});
-
-test("rows that were loaded from a header's unit follow a new unit too", () => {
-  const [folder, data] = [scratch(), scratch()];
-  const file = join(folder, "logger.csv");
-  const rows = (day) =>
-    Array.from(
-      { length: 24 },
-      (_, hour) => `2026-03-0${day}T${String(hour).padStart(2, "0")}:00:00Z,2,1.5\n`,
-    ).join("");
-  function load(unit) {
-    const devices = [{ id: "daq", driver: "csv", port: `file:${file}`, time: { input: "time", unit: "s" } }];
-    const rig = rigFile({ devices, channels: channelsIn({ unit }) }, folder);
-    expect(creak("load", file, "--rig", rig, "--data", data).status).toBe(0);
-  }
-  writeFileSync(file, `time,force (kN),travel (mm)\n${rows(1)}`);
-  load("mm");
-  appendFileSync(file, rows(2));
-  load("µm");
-  expect(creakJson("analyze", data)).toMatchObject({ scans: 48 });
-  expect(creakJson("analyze", data).corrected).toBeUndefined();
 });
