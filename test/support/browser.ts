@@ -64,6 +64,8 @@ export async function downloaded(page, button) {
 /** axe-core finds nothing, and nothing sticks out sideways. */
 export async function expectAccessible(page) {
   await page.evaluate(`window.axe ? 0 : (0, eval)(${JSON.stringify(AXE)}), 0`);
+  // Halfway from one theme to the other, a button has the contrast of neither.
+  await page.evaluate(() => Promise.allSettled(document.getAnimations().map(({ finished }) => finished)));
   const { violations } = await page.evaluate(() =>
     window.axe.run({ preload: false, resultTypes: ["violations"] }),
   );
