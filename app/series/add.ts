@@ -53,10 +53,9 @@ async function memberOf(folder: string, source: Source, path: string, options: A
     options.log?.(`Its cycles are ${cyclesInWords(summary)}.`);
   if (summary.residualStrength !== undefined) options.log?.(`It is a ${outcomeInWords(summary)}.`);
   for (const fault of summary.sensorFaults ?? []) options.log?.(`${faultInWords(fault)}.`);
-  const specimen = asInSeries(folder, { ...result, historyUnits: historyUnitsOf(source.rig) });
+  const level = options.level ?? source.rig.fatigue?.level;
   return {
-    ...specimen,
-    level: options.level ?? source.rig.fatigue?.level ?? specimen.level,
+    ...asInSeries(folder, { ...result, historyUnits: historyUnitsOf(source.rig) }, level),
     stressRatio: options.stressRatio ?? result.stressRatio,
   };
 }

@@ -50,9 +50,15 @@ export const memberInWords = (member: SeriesMember): string =>
 export const labelled = (name: string, simulated: boolean): string =>
   simulated && !isSimulatedName(name) ? `${name}-simulated` : name;
 
-/** With its history in the series' units, and its level in the measure of the others', such as a stress. */
-export function asInSeries(folder: string, measured: Specimen, exceptName = ""): Specimen {
+/** With its history in the series' units, and its level as stated or in the measure of the others', such as a stress. */
+export function asInSeries(
+  folder: string,
+  measured: Specimen,
+  statedLevel?: number,
+  exceptName = "",
+): Specimen {
   const specimen = withHistoryIn(readUnits(folder) ?? {}, measured);
+  if (statedLevel !== undefined) return { ...specimen, level: statedLevel };
   const load = specimen.history ? lastLoadOf(specimen.history).level : specimen.level;
   const others = readSeries(folder, { mayBeEmpty: true }).filter(({ name }) => name !== exceptName);
   const factor = levelPerLoad(others);
@@ -63,7 +69,7 @@ export function asInSeries(folder: string, measured: Specimen, exceptName = ""):
 export const figuresOf = (it: SeriesMember): string =>
   JSON.stringify(isStatic(it) ? [it.name, it.strength] : [it.name, it.level, it.outcome, it.cycles]);
 
-const withoutHistory = (member: SeriesMember): SeriesMember =>
+export const withoutHistory = (member: SeriesMember): SeriesMember =>
   isStatic(member) ? member : { ...member, history: undefined, historyUnits: undefined };
 
 /** The row that a test gives, or the reason why it gives none. */
@@ -73,8 +79,7 @@ function wantedOf(folder: string, test: TestToFile, old: SeriesMember | undefine
   const result = resultOf({ ...test, name: labelled(test.name, summary.simulated) });
   if ("lacks" in result) return result.reason;
   if (isStatic(result)) return asWritten(result);
-  const specimen = asInSeries(folder, { ...result, historyUnits: test.historyUnits }, old?.name);
-  return asWritten({ ...specimen, level: test.level ?? specimen.level });
+  return asWritten(asInSeries(folder, { ...result, historyUnits: test.historyUnits }, test.level, old?.name));
 }
 
 async function file(folder: string, test: TestToFile): Promise<Filing> {

@@ -119,9 +119,9 @@ export const series: Register = (program) =>
       .option("--json", "print JSON"),
   ).action(async (folder: string, file: string, flags: AddOptions & { json?: boolean }) => {
     const { addEachToSeries } = await import("../../app/series/add-each.ts");
-    const { memberInWords } = await import("../../app/series/file-test.ts");
+    const { memberInWords, withoutHistory } = await import("../../app/series/file-test.ts");
     const { added: members, refused } = await addEachToSeries(folder, file, sourceOptions(flags));
-    const added = members.map((member) => ({ ...member, history: undefined, historyUnits: undefined }));
+    const added = members.map(withoutHistory);
     print(added.length === 1 && refused.length === 0 ? added[0] : { added, refused }, flags.json, () =>
       [
         ...added.map((member) => `Added ${member.name} to ${folder}: ${memberInWords(member)}.`),

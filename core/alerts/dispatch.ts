@@ -98,6 +98,13 @@ function isGathering(route: Route, memory: RouteMemory, rank: number, nowUs: num
   return isPausing || nowUs - memory.pendingUs < TOGETHER_US;
 }
 
+/** A machine that stops is news each time, though its alert's last all-clear was held back as chatter. */
+export function countAsNews({ told }: RouteMemory, alertList: AlertList, id: string): void {
+  if (!Object.hasOwn(told, id) || told[id].alert.changedUs >= (alertOn(alertList, id)?.changedUs ?? 0))
+    return;
+  told[id] = { ...told[id], alert: { ...told[id].alert, active: false, latch: undefined }, raises: 0 };
+}
+
 const KIND_ORDER: News["kind"][] = ["escalated", "raised", "reminder", "cleared"];
 const weightOf = ({ kind, alert }: News): number => (kind === "cleared" ? -1 : rankOf(alert));
 

@@ -1,15 +1,7 @@
-/** Which test wrote which row. It is kept beside the tables, so that they stay as people write them. */
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+/** Which test wrote which row of a series. */
 import { z } from "zod";
-import { InputError } from "../../core/errors/errors.ts";
-import { fileError } from "../../core/errors/file-error.ts";
-import { replaceFile } from "../../core/replace-file.ts";
 import { specimenSchema } from "../../core/series.ts";
-import { readText } from "../../core/text/text-file.ts";
-
-const FILE = "filed.json";
-const LIMIT = { mebibytes: 10, code: "series-too-large", what: "The list of filed tests" };
+import { readSideFile, type SideFile, writeSideFile } from "./side-file.ts";
 
 const entrySchema = z.object({
   test: z.string(),
@@ -29,21 +21,20 @@ const entrySchema = z.object({
 
 export type LedgerEntry = z.infer<typeof entrySchema>;
 
-export function readLedger(folder: string): LedgerEntry[] {
-  const file = join(folder, FILE);
-  if (!existsSync(file)) return [];
-  const text = readText(file, LIMIT);
-  try {
-    return z.array(entrySchema).parse(JSON.parse(text));
-  } catch {
-    const fix = "Take it away. The rows stay, but no longer follow their tests' corrections";
-    throw new InputError("series-ledger", { place: file, cause: "This file is damaged", fix });
-  }
-}
+const LEDGER: SideFile<LedgerEntry[]> = {
+  name: "filed.json",
+  schema: z.array(entrySchema),
+  limit: { mebibytes: 10, what: "The list of filed tests" },
+  unreadable: {
+    code: "series-ledger",
+    cause: "This file is damaged",
+    fix: "Take it away. The rows stay, but no longer follow their tests' corrections",
+  },
+};
 
-export async function writeLedger(folder: string, entries: LedgerEntry[]): Promise<void> {
+export const readLedger = (folder: string): LedgerEntry[] => readSideFile(folder, LEDGER) ?? [];
+
+export function writeLedger(folder: string, entries: LedgerEntry[]): Promise<void> {
   const lines = entries.map((entry) => JSON.stringify(entrySchema.parse(entry)));
-  await replaceFile(join(folder, FILE), `[\n${lines.join(",\n")}\n]\n`).catch((error) => {
-    throw fileError(folder, error);
-  });
+  return writeSideFile(folder, LEDGER, `[\n${lines.join(",\n")}\n]`);
 }

@@ -1,6 +1,6 @@
-import { type AlertList, alertOn } from "../../core/alerts/alert-list.ts";
+import type { AlertList } from "../../core/alerts/alert-list.ts";
 import { type Condition, type Notice, rankOf } from "../../core/alerts/condition.ts";
-import { dispatch, type RouteMemory, routeMemorySchema } from "../../core/alerts/dispatch.ts";
+import { countAsNews, dispatch, type RouteMemory, routeMemorySchema } from "../../core/alerts/dispatch.ts";
 import { type Route, routesOf } from "../../core/rig/notify.ts";
 import type { Rig } from "../../core/rig/schema.ts";
 import type { Status } from "../../core/status/status.ts";
@@ -72,13 +72,9 @@ export class Notifier {
     for (const route of this.#routes) this.#dispatch(route, nowUs);
   }
 
-  /** A machine that stops is news each time, though the last all-clear was held back as chatter. */
+  /** When an alert has opened a trip. */
   stoppedBy(id: string): void {
-    const { changedUs = 0 } = alertOn(this.#state.alerts, id) ?? {};
-    for (const { told } of Object.values(this.#state.routes)) {
-      if (!Object.hasOwn(told, id) || told[id].alert.changedUs >= changedUs) continue;
-      told[id] = { ...told[id], alert: { ...told[id].alert, active: false, latch: undefined }, raises: 0 };
-    }
+    for (const memory of Object.values(this.#state.routes)) countAsNews(memory, this.#state.alerts, id);
   }
 
   /** At a stop, so that what is being gathered does not wait for the next start. */
