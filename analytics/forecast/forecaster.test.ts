@@ -151,6 +151,12 @@ test("it says when the level is outside the tested range, and when a run-out is 
   });
 });
 
+test("a test that goes on past its run-out is told its break, and no run-out", () => {
+  const lives = [990, 1010, 1000, 980, 1020].map((cycles) => ({ ...running(cycles), outcome: "failed" }));
+  const outlookAt = (cycles) => trainForecaster(lives)(running(cycles), { runOut: 500 }).outlook;
+  expect([400, 502, 600].map(outlookAt)).toEqual(["run-out likely", "run-out likely", "failure expected"]);
+});
+
 test("run-outs lengthen the forecast at their level", () => {
   const lives = series.map(({ history, ...specimen }) => specimen);
   const runOuts = [1, 2, 3].map((i) => ({

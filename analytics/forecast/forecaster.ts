@@ -18,6 +18,8 @@ const MOST_LIVES = 150;
 const MOST_HISTORIES = 60;
 /** An interval whose ends are further apart than this factor says next to nothing. */
 const TOO_WIDE = 100;
+/** A test that is this far past its run-out was not stopped there, so what matters is its break. */
+const PAST_RUN_OUT = 1.01;
 
 export type Forecast = Required<
   Pick<ForecastFinding, "remaining" | "outlook" | "basis" | "inRange" | "risk">
@@ -153,7 +155,8 @@ export function trainForecaster(series: Specimen[]): Forecaster {
     const { remaining, risk } = remainingOf(combine(belief, [acceleration, runningAway], [weight, 1]), done);
     const target = runOut ?? (runOuts.length > 0 ? median(runOuts.map((it) => it.cycles)) : Infinity);
     const vague = remaining.p95 > TOO_WIDE * remaining.p05 && !isFailing;
-    const outlasts = running.cycles + (lab || model ? remaining.p50 : remaining.p05) > target;
+    const hasGoneOn = running.cycles > PAST_RUN_OUT * target;
+    const outlasts = !hasGoneOn && running.cycles + (lab || model ? remaining.p50 : remaining.p05) > target;
     const belowLimit = model?.life.belowLimit && !lab && !isFailing;
     return {
       remaining,

@@ -1,5 +1,3 @@
-import type { Progress } from "../../core/progress.ts";
-import { TABLE_LIMIT } from "./table.ts";
 /** What the command line does to a campaign: through the folder's gateway, or on its files where none runs. */
 
 import { join } from "node:path";
@@ -7,15 +5,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../core/errors/errors.ts";
 import { type CommandOf, commandSchema } from "../../core/log/commands.ts";
 import type { RigEvent } from "../../core/log/events.ts";
+import type { Progress } from "../../core/progress.ts";
 import { explainIssue, mistakesOf } from "../../core/rig/messages.ts";
 import type { CampaignStanding, ListedTest } from "../../core/status/campaign.ts";
+import type { Log } from "../../core/text/logger.ts";
 import { readText } from "../../core/text/text-file.ts";
 import { operator } from "../live/alerts.ts";
 import { runningGateway } from "../live/running-gateway.ts";
-import { type CampaignEdit, editCampaign, seriesFolderOf } from "./table.ts";
+import { type CampaignEdit, editCampaign, seriesFolderOf, TABLE_LIMIT } from "./table.ts";
 import { campaignIn, findTest } from "./tests.ts";
 
 const SETTLE_MS = 30_000;
+const SILENT_MS = 3000;
 const LOOK_EVERY_MS = 100;
 
 async function liveOrAtRest<Result>(live: Promise<Result>, atRest: () => Promise<Result>): Promise<Result> {
@@ -75,18 +76,29 @@ function checked<Asked extends { type: string }>(command: Asked): Asked {
 type Steering = CommandOf<"set-up" | "start-test" | "pause" | "resume" | "end-test">;
 
 /** Gives the test in the rig as it stands afterwards. */
-export async function steer(command: Steering, { data, by = operator(), test }: Meant): Promise<ListedTest> {
+export async function steer(
+  command: Steering,
+  { data, by = operator(), test }: Meant,
+  log?: Log,
+): Promise<ListedTest> {
   const gateway = runningGateway(data);
   const tests = async (): Promise<ListedTest[]> => (await gateway.get<CampaignStanding>("campaign")).tests;
   const id = test === undefined ? undefined : findTest(test, await tests()).test;
   const waitMs = (await gateway.status()).summary ? SETTLE_MS : 0;
   await gateway.command(checked({ ...command, by, test: id }));
   // Analytics takes a moment to close the count, and the series another.
-  for (const endMs = performance.now() + waitMs; ; await sleep(LOOK_EVERY_MS)) {
+  let hasSaid = false;
+  for (const startMs = performance.now(); ; await sleep(LOOK_EVERY_MS)) {
     const present = findTest(".", await tests());
     const isSettled =
       present.phase === "ended" ? present.isFiled !== undefined : present.cycles !== undefined;
-    if (isSettled || performance.now() > endMs) return present;
+    const waitedMs = performance.now() - startMs;
+    if (isSettled || waitedMs > waitMs) return present;
+    if (hasSaid || waitedMs < SILENT_MS) continue;
+    hasSaid = true;
+    log?.(
+      `The command is recorded. Waiting up to ${SETTLE_MS / 1000} s for analytics to give the result, which "creak campaign" also shows.`,
+    );
   }
 }
 

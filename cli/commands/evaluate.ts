@@ -5,7 +5,7 @@ import type { CycleFinding } from "../../core/findings/cycles.ts";
 import { formatNumber } from "../../core/text/format.ts";
 import { numberFrom } from "../arguments.ts";
 import { evaluationsInWords } from "../evaluation-words.ts";
-import { print, table } from "../output.ts";
+import { log, print, table } from "../output.ts";
 import { sourceOptions, withSourceFlags } from "../source-flags.ts";
 import type { Register } from "./groups.ts";
 
@@ -68,12 +68,20 @@ export const cycles: Register = (program) =>
   withSourceFlags(
     program.command("cycles").description("Print each load cycle's measures as CSV").argument("<file>", FILE),
   ).action(async (file: string, flags: SourceOptions) => {
-    const [{ withSource }, { cycleTable }] = await Promise.all([
+    const [{ withSource }, { cycleTable }, { deformationChannel, loadChannel }] = await Promise.all([
       import("../../app/sources/open.ts"),
       import("../../app/results/cycle-table.ts"),
+      import("../../core/rig/roles.ts"),
     ]);
     const cell = (value: number | undefined): string => (value === undefined ? "" : formatNumber(value, 7));
     await withSource(file, sourceOptions(flags), async (source) => {
+      // The header is a series' own, which has no units.
+      const units = Object.entries({
+        force: loadChannel(source.rig),
+        deformation: deformationChannel(source.rig),
+      });
+      const known = units.flatMap(([name, channel]) => (channel?.unit ? `${name} in ${channel.unit}` : []));
+      if (known.length > 0) log(`Units: ${known.join(", ")}.`);
       console.log(Object.keys(MEASURES).join());
       for await (const cycle of cycleTable(source))
         console.log(

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Meant, steer } from "../../app/campaign/operate.ts";
 import { OUTCOME_CHOICES, withDataFolder } from "../arguments.ts";
-import { print } from "../output.ts";
+import { log, print } from "../output.ts";
 import type { Register } from "./groups.ts";
 
 type Steering = Parameters<typeof steer>[0];
@@ -25,7 +25,7 @@ function detail(text: string, before: Record<string, string> = {}): Record<strin
 async function send(command: Steering, flags: Flags): Promise<void> {
   const { steer } = await import("../../app/campaign/operate.ts");
   const { testInWords } = await import("../campaign-words.ts");
-  print(await steer(command, flags), flags.json, testInWords);
+  print(await steer(command, flags, log), flags.json, testInWords);
 }
 
 export const test: Register = (program) => {

@@ -126,7 +126,9 @@ test("rainflow counts the example of ASTM E1049", () => {
 });
 
 test("cycles prints a row for each", () => {
-  const rows = creak("cycles", testFile(0.1)).stdout.trim().split("\n");
+  const { stdout, stderr } = creak("cycles", testFile(0.1));
+  const rows = stdout.trim().split("\n");
+  expect(stderr).toContain("Units: force in kN, deformation in mm.");
   expect(rows).toHaveLength(61);
   expect(rows[60]).toMatch(/^60,20,2/);
 });

@@ -82,3 +82,19 @@ test("the fleet puts the worst first, and acknowledges through the broker alone"
   await page.close();
   expect(await fleet.stop()).toBe(0);
 });
+
+test("a test's end that analytics is not there to answer is said to be recorded", async () => {
+  const [broker, data] = [await mosquitto(), scratch()];
+  const file = rigFile({
+    devices: [{ id: "eye", driver: "manual" }],
+    channels: [{ id: "force", device: "eye", input: 0, quantity: "force", unit: "kN" }],
+    outputs: { mqtt: { url: broker.url } },
+  });
+  const gateway = await startRig(file, { command: "gateway", data });
+  const analytics = startCreak(["analytics", "--mqtt", broker.url, "--data", scratch()]);
+  await gateway.until(({ summary }) => summary);
+  await analytics.stop();
+  const end = startCreak(["test", "end", "--data", data]);
+  await end.printed(/The command is recorded\. Waiting up to 30 s for analytics/);
+  expect((await gateway.api("campaign")).tests).toMatchObject([{ phase: "ended" }]);
+});
