@@ -323,8 +323,9 @@ function lookForTurns(counter: Counter, events: CycleEvent[]): void {
 function noteMissed(counter: Counter, i: number): void {
   const { scan, timeUs } = counter.signal.trace;
   const scans = scan[i] - scan[i - 1] - 1;
-  if (scans > counter.specimen.norm.scans / 2)
-    noteGap(counter, { scans, lengthUs: timeUs[i] - timeUs[i - 1], byArrival: false }, scan[i - 1], scan[i]);
+  if (!(scans > counter.specimen.norm.scans / 2)) return;
+  const news = { scans, lengthUs: timeUs[i] - timeUs[i - 1], wereBad: true, byArrival: false };
+  noteGap(counter, news, scan[i - 1], scan[i]);
 }
 
 function watch(counter: Counter, i: number, events: CycleEvent[]): void {
@@ -355,16 +356,20 @@ function examineScreened(counter: Counter, last: boolean, events: CycleEvent[]):
   }
 }
 
+const lastGoodScan = ({ scans, signal: { trace } }: Counter): number =>
+  trace.length > 0 ? trace.scan[trace.length - 1] : scans - 1;
+
 /** Tells the counter that scans are missing, by default before the next one. */
 export function noteGap(
   counter: Counter,
   news: GapNews,
-  lastScan = counter.scans - 1,
+  lastScan = lastGoodScan(counter),
   scan = counter.scans,
 ): void {
   const { gaps, numbering, norm } = counter.specimen;
-  // A square wave stands still for half of its period.
-  const running = lastScan - counter.cutter.turns.stall.scan <= 0.75 * norm.scans;
+  // A square wave stands still for half of its period. Nothing is seen to stand still in a gap that is still open.
+  const stillFromScan = Math.max(counter.cutter.turns.stall.scan, gaps.open?.scan ?? -1);
+  const running = lastScan - stillFromScan <= 0.75 * norm.scans;
   openGap(gaps, news, { count: numbering.count, scan, running });
   forgetLastScans(counter.breakWatch);
   counter.signal.skipScan = scan;

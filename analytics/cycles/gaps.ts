@@ -62,6 +62,8 @@ export interface GapNews {
   /** The scans lost, where the device counts them, and the time lost. */
   scans: number | null;
   lengthUs: number;
+  /** They came, but with no good value, so the scans' numbers already allow for them. */
+  wereBad?: boolean;
   /** Whether scans are timed by their arrival. */
   byArrival: boolean;
 }
@@ -83,7 +85,7 @@ export function openGap(
   gaps.open = {
     count,
     endUs,
-    endScan: endScan - (news.scans ?? 0),
+    endScan: endScan - (news.wereBad ? 0 : (news.scans ?? 0)),
     set,
     scan: now.scan,
     cyclesAfter: 0,

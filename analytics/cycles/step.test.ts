@@ -257,6 +257,39 @@ describe("counting", () => {
     expect(Math.abs(estimatedCycles - lost / 40)).toBeLessThan(1.5);
   });
 
+  test("cycles pass once, however long and often the load is bad, and with lost scans among them", () => {
+    const outage = fc.record({
+      after: fc.integer({ min: 200, max: 400 }),
+      length: fc.integer({ min: 1, max: 700 }),
+    });
+    const countsRight = fc.property(
+      fc.array(outage, { minLength: 1, maxLength: 3 }),
+      fc.nat(300),
+      (outages, lost) => {
+        const columns = elastic(sine(120, 2, 20));
+        let at = 400;
+        for (const { after, length } of outages) {
+          at += after + length;
+          columns.force.fill(Number.NaN, at - length, at);
+        }
+        const [before, , after] = cut(blockOf(columns), [at, lost, 9999]);
+        const [fromUs, timeUs] = [before.timeUs.at(-1), after.timeUs[0]];
+        const gap =
+          lost > 0 ? [{ type: "gap", device: "daq", cause: "unplugged", scans: lost, fromUs, timeUs }] : [];
+        const end = { type: "test-ended", timeUs: after.timeUs.at(-1) };
+        const { cycles, failed } = foldItems(cyclingRig(["force", "travel"]), [before, ...gap, after, end]);
+        expect({ cycles, failed }).toEqual({ cycles: 120, failed: false });
+      },
+    );
+    fc.assert(countsRight, { seed: 1, numRuns: 100 });
+  });
+
+  test("a load that comes back for a moment between two outages is still being cycled", () => {
+    const columns = elastic(sine(60, 2, 20));
+    columns.force.fill(Number.NaN, 507, 786).fill(Number.NaN, 787, 900);
+    expect(foldTest(columns).cycles).toBe(60);
+  });
+
   test("warns of too few samples, and not at ten", () => {
     expect(alerts(foldTest(elastic(sine(50, 2, 20, 6))), "too-few-samples")).toMatchObject([
       { active: true },
