@@ -9,31 +9,40 @@ import type { Rig } from "../core/rig/schema.ts";
 import type { Status } from "../core/status/status.ts";
 import type { Log } from "../core/text/logger.ts";
 import type { SerialBinding } from "../gateway/ports/serial.ts";
-import { type Extensions, kindsWith, withModelsExpanded } from "./library/extensions.ts";
+import { checked } from "./checked.ts";
+import { checkDrivers, type Extensions, kindsWith, withModelsExpanded } from "./library/extensions.ts";
 import type { Listeners } from "./library/files.ts";
 import { throwInOptionNames } from "./library/option-names.ts";
 import { loadRig as readRig, rigOfText } from "./rig-file.ts";
 
 export { z } from "zod";
 export type { Problem } from "../core/errors/errors.ts";
-export type { CycleFinding, ForecastFinding } from "../core/findings/cycles.ts";
+export type { CycleFinding, FailureFinding, ForecastFinding, Interval } from "../core/findings/cycles.ts";
 export type { AlertFinding, Summary } from "../core/findings/finding.ts";
-export type { DriverKind } from "../device/driver.ts";
+export type { Trip } from "../core/rig/device.ts";
+export type {
+  Driver,
+  DriverDevice,
+  DriverHost,
+  DriverKind,
+  ScanDetails,
+  ScanSink,
+  SerialLine,
+} from "../device/driver.ts";
 export { defineDriver } from "../device/driver.ts";
 export { type Analyzer, createAnalyzer } from "./library/analyzer.ts";
 export { forecast, predict, type RainflowCycle, rainflow } from "./library/calculations.ts";
 export type { UserModel } from "./library/extensions.ts";
 export { defineModel } from "./library/extensions.ts";
+export type { FileOptions, PartOptions } from "./library/file-options.ts";
 export {
   analyzeFile,
-  type FileOptions,
-  type PartOptions,
   readCycles,
   readSamples,
   type Samples,
 } from "./library/files.ts";
 export type { Analysed } from "./results/analyze.ts";
-export type { SeriesForecasts } from "./series/series.ts";
+export type { ForecastOptions, SeriesForecast, SeriesForecasts } from "./series/series.ts";
 export type { Extensions, Finding, Listeners, Log, Rig, RigEvent, SerialBinding, Status };
 export { InputError };
 
@@ -77,9 +86,12 @@ export interface RunOptions extends Pick<Extensions, "drivers">, Listeners {
 
 export interface RunningRig {
   dashboardUrl: string;
+  /** The embedded broker's, where the rig names none. It takes a free port if `mqttPort` is in use. */
+  brokerUrl?: string;
   status(): Status;
   /** Takes what `POST /api/commands` does, and gives the event that was logged. */
   command(command: Command): Promise<RigEvent>;
+  /** Records all that has come, and frees the ports and the folder. */
   stop(): Promise<void>;
 }
 
@@ -90,8 +102,15 @@ export async function runRig(
 ): Promise<RunningRig> {
   const openPort = (await import("../gateway/ports/open.ts")).portOpener(binding);
   const options = { data, port, mqttPort, onFinding, onAlert, log, openPort, kinds: kindsWith({ drivers }) };
-  const { dashboardUrl, status, command, stop } = await (await import("./live/start-rig.ts"))
+  checkDrivers(rig, options.kinds);
+  const { dashboardUrl, brokerUrl, status, command, stop } = await (await import("./live/start-rig.ts"))
     .startRig(rig, options)
     .catch(throwInOptionNames);
-  return { dashboardUrl, status, stop, command: async (asked) => command(commandSchema.parse(asked)) };
+  return {
+    dashboardUrl,
+    brokerUrl,
+    status,
+    stop,
+    command: async (asked) => command(checked(commandSchema, asked)),
+  };
 }

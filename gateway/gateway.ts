@@ -99,8 +99,13 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
   /** Opens the recording. Add the outputs, then `start`. */
   static async open({ rigWith, ...options }: GatewayOptions): Promise<Gateway> {
     const store = await Store.open(options.folder, options.rig);
-    const { specimen } = store.recording.course();
-    return new Gateway({ ...options, rig: specimen && rigWith ? rigWith(specimen) : options.rig }, store);
+    try {
+      const { specimen } = store.recording.course();
+      return new Gateway({ ...options, rig: specimen && rigWith ? rigWith(specimen) : options.rig }, store);
+    } catch (error) {
+      await store.close();
+      throw error;
+    }
   }
 
   private constructor({ former, acquisition, log, ...options }: GatewayOptions, store: Store) {

@@ -6,10 +6,10 @@ import { InputError } from "../../core/errors/errors.ts";
 import { type CommandOf, commandSchema } from "../../core/log/commands.ts";
 import type { RigEvent } from "../../core/log/events.ts";
 import type { Progress } from "../../core/progress.ts";
-import { explainIssue, mistakesOf } from "../../core/rig/messages.ts";
 import type { CampaignStanding, ListedTest } from "../../core/status/campaign.ts";
 import type { Log } from "../../core/text/logger.ts";
 import { readText } from "../../core/text/text-file.ts";
+import { checked } from "../checked.ts";
 import { operator } from "../live/alerts.ts";
 import { runningGateway } from "../live/running-gateway.ts";
 import { type CampaignEdit, editCampaign, seriesFolderOf, TABLE_LIMIT } from "./table.ts";
@@ -66,13 +66,6 @@ export interface Meant {
   test?: string;
 }
 
-function checked<Asked extends { type: string }>(command: Asked): Asked {
-  const { error } = commandSchema.safeParse(command, { error: explainIssue });
-  if (!error) return command;
-  const [{ path, message }] = mistakesOf(error);
-  throw new InputError("usage", { place: String(path.at(-1)), cause: message });
-}
-
 type Steering = CommandOf<"set-up" | "start-test" | "pause" | "resume" | "end-test">;
 
 /** Gives the test in the rig as it stands afterwards. */
@@ -85,7 +78,7 @@ export async function steer(
   const tests = async (): Promise<ListedTest[]> => (await gateway.get<CampaignStanding>("campaign")).tests;
   const id = test === undefined ? undefined : findTest(test, await tests()).test;
   const waitMs = (await gateway.status()).summary ? SETTLE_MS : 0;
-  await gateway.command(checked({ ...command, by, test: id }));
+  await gateway.command(checked(commandSchema, { ...command, by, test: id }));
   // Analytics takes a moment to close the count, and the series another.
   let hasSaid = false;
   for (const startMs = performance.now(); ; await sleep(LOOK_EVERY_MS)) {
@@ -108,7 +101,8 @@ export async function correct(
   progress?: Progress,
 ): Promise<RigEvent> {
   const listed = findTest(test, (await campaignOf(data, progress)).tests);
-  const command = checked({ type: "correct" as const, corrected, reason, by, test: listed.test });
+  const command = { type: "correct" as const, corrected, reason, by, test: listed.test };
+  checked(commandSchema, command);
   return liveOrAtRest(runningGateway(data).command(command), async () => {
     const { correctAtRest } = await import("./at-rest.ts");
     const needsCount = listed.cycles === undefined && ["count", "failure"].includes(corrected.of);

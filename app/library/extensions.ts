@@ -11,7 +11,11 @@ import { type AllKinds, builtInKinds } from "../kinds.ts";
  * is recorded, so the test can later be read by a creak that does not have this model.
  */
 export interface UserModel<Parameters = unknown> extends Pick<Kind<Parameters>, "id" | "schema"> {
-  specimen(parameters: Parameters): { model: string } & Record<string, unknown>;
+  /** `channels` are the rig's, since a `table` gives each response in its channel's unit. */
+  specimen(
+    parameters: Parameters,
+    channels: readonly { id: string; unit: string }[],
+  ): { model: string } & Record<string, unknown>;
 }
 
 export const defineModel = <Parameters>(model: UserModel<Parameters>): UserModel<Parameters> => model;
@@ -20,6 +24,12 @@ export interface Extensions {
   drivers?: readonly DriverKind[];
   models?: readonly UserModel[];
 }
+
+/** A user's kind hides a built-in one of its id, so that no later creak breaks a program by adding one. */
+const withOwn = <Each extends { id: string }>(builtIn: readonly Each[], own: readonly Each[]): Each[] => [
+  ...builtIn.filter(({ id }) => !own.some((kind) => kind.id === id)),
+  ...own,
+];
 
 export function kindsWith({ drivers = [], models = [] }: Extensions): AllKinds {
   const unsolved = models.map(({ id, schema }) => ({
@@ -31,8 +41,8 @@ export function kindsWith({ drivers = [], models = [] }: Extensions): AllKinds {
   }));
   return {
     ...builtInKinds,
-    drivers: [...builtInKinds.drivers, ...drivers],
-    models: [...builtInKinds.models, ...unsolved],
+    drivers: withOwn(builtInKinds.drivers, drivers),
+    models: withOwn(builtInKinds.models, unsolved),
   };
 }
 
@@ -42,11 +52,20 @@ export function withModelsExpanded(rig: Rig, { drivers, models = [] }: Extension
   if (!model) return rig;
   const kinds = kindsWith({ drivers });
   const result = rigSchema(kinds).safeParse(
-    { ...rig, specimen: model.specimen(rig.specimen) },
+    { ...rig, specimen: model.specimen(rig.specimen, rig.channels) ?? {} },
     { error: explainIssue },
   );
   const [mistake] = result.success ? checkReferences(result.data, kinds) : mistakesOf(result.error);
   if (result.success && !mistake) return result.data;
   const place = `What the model "${model.id}" gave, ${z.core.toDotPath(mistake.path)}`;
   throw new InputError("rig-invalid", { place, cause: mistake.message });
+}
+
+export function checkDrivers({ devices }: Rig, { drivers }: AllKinds): void {
+  const device = devices.find(({ driver }) => !drivers.some(({ id }) => id === driver));
+  if (device)
+    throw new InputError("usage", {
+      cause: `There is no driver "${device.driver}", which the device "${device.id}" has`,
+      fix: 'Give it in the option "drivers" here too',
+    });
 }

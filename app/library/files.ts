@@ -2,16 +2,11 @@
 import type { CycleFinding } from "../../core/findings/cycles.ts";
 import type { AlertFinding, Finding } from "../../core/findings/finding.ts";
 import type { Span } from "../../core/time.ts";
+import { checked } from "../checked.ts";
 import { type Analysed, analyzeSource } from "../results/analyze.ts";
-import type { RangeOptions } from "../sources/range.ts";
 import type { Source, SourceOptions } from "../sources/source.ts";
+import { type FileOptions, fileOptionsSchema, type PartOptions, partOptionsSchema } from "./file-options.ts";
 import { throwInOptionNames, withOptionNames } from "./option-names.ts";
-
-/** Each has the meaning of its flag. `rig` is the path of a rig file, and `log` is told what was guessed. */
-export type FileOptions = Omit<SourceOptions, "whole" | "saveProfile">;
-
-/** Part of a test, by time or by cycle. Both ends are included. */
-export type PartOptions = FileOptions & Pick<RangeOptions, "fromCycle" | "toCycle">;
 
 export interface Listeners {
   onFinding?(finding: Finding): void;
@@ -36,7 +31,9 @@ async function* reading<Item>(
   options: PartOptions,
   read: (source: Source, span: Span) => AsyncIterable<Item>,
 ): AsyncGenerator<Item> {
-  const source = await open(path, { ...options, whole: true }).catch(throwInOptionNames);
+  const source = await open(path, { ...checked(partOptionsSchema, options), whole: true }).catch(
+    throwInOptionNames,
+  );
   try {
     yield* read(source, await (await import("../sources/range.ts")).spanOf(source, options));
   } catch (error) {
@@ -70,7 +67,7 @@ export async function analyzeFile(
   path: string,
   { onFinding, onAlert, ...options }: FileOptions & Listeners = {},
 ): Promise<Analysed> {
-  const source = await open(path, options).catch(throwInOptionNames);
+  const source = await open(path, checked(fileOptionsSchema, options)).catch(throwInOptionNames);
   function tell(finding: Finding): void {
     onFinding?.(finding);
     if (finding.type === "alert") onAlert?.(finding);

@@ -118,7 +118,9 @@ export async function startDashboard(
     if (port !== undefined || codeOf(error) !== "EADDRINUSE") {
       throw new InputError("cannot-listen", {
         cause: `The dashboard cannot listen on ${access.host}, port ${port ?? DASHBOARD_PORT} (${codeOf(error)})`,
-        fix: "Give another --port or --host; --port 0 picks a free port",
+        fix: ["EADDRINUSE", "EACCES"].includes(codeOf(error) ?? "")
+          ? "Give --port another number, or 0 for a free one"
+          : "Give --host an address of this computer",
       });
     }
     await listen(0);

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { messageOf } from "../../core/errors/errors.ts";
 import type { Trip } from "../../core/rig/device.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
+import type { Doubt } from "../../core/status/status.ts";
 import type { Driver, DriverHost, DriverKind } from "../../device/driver.ts";
 import { SETTLE_US } from "../../device/text/lines.ts";
 import { followsFile } from "../acquisition/dated-rows.ts";
@@ -17,6 +18,13 @@ const RETRY_MS = 250;
 // Opening a port resets an Arduino, so a quiet one is given time, and twice as much after each try.
 const LEAST_REOPEN_US = 30e6;
 const LONGEST_REOPEN_US = 3600e6;
+
+/** A user's own driver may accept a trip in the rig file, and then have no way to send it. */
+const CANNOT_TRIP: Doubt = {
+  text: "Its driver cannot send a trip, so the machine would not stop",
+  fix: 'Give the driver a "trip" method',
+  isGrave: true,
+};
 
 export interface SessionOptions {
   kind: DriverKind;
@@ -189,8 +197,12 @@ export class PortSession {
     const send = (bytes: Uint8Array): void => {
       if (!feeds[0].isDeaf) link.connection.write(bytes);
     };
+    function connect(host: DriverHost): Driver {
+      const driver = kind.connect(devices, host, link.openedUs);
+      feeds[0].doubt("no-trip", trips.length > 0 && !driver.trip ? CANNOT_TRIP : undefined);
+      return driver;
+    }
     this.#guarded((atUs) => {
-      const connect = (host: DriverHost): Driver => kind.connect(devices, host, link.openedUs);
       const [host, { bootingUntilUs }] = [{ send, wakeAt }, link];
       link.driver =
         bootingUntilUs === undefined ? connect(host) : sparingBootloader(connect, host, atUs, bootingUntilUs);

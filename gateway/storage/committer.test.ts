@@ -4,9 +4,9 @@ import { Committer } from "./committer.ts";
 import { FlushBudget } from "./flush-budget.ts";
 
 /** Runs a rig for some seconds. Gives its commits, and the longest that a scan waited for the disk and for its readers. */
-async function run({ rateHz, seconds, flushEvery, fatigue, eventAtMs }) {
+async function run({ rateHz, seconds, flushEvery, fatigue, plan, eventAtMs }) {
   const timers = manualTimers();
-  const budget = new FlushBudget({ recording: { flushEvery }, fatigue }, timers);
+  const budget = new FlushBudget({ recording: { flushEvery }, fatigue, plan }, timers);
   const [commitsMs, waited, since] = [[], { disk: 0, readers: 0 }, {}];
   function reach(place) {
     waited[place] = Math.max(waited[place], timers.nowMs() - (since[place] ?? timers.nowMs()));
@@ -48,6 +48,7 @@ test.each([
   { rateHz: 1 / 30, seconds: 3600 },
   { rateHz: 80, seconds: 20 },
   { rateHz: 10, seconds: 60, fatigue: {} },
+  { rateHz: 10, seconds: 60, plan: {} },
   { rateHz: 10, seconds: 60, flushEvery: 0.1 },
 ])("with %j, each scan is flushed within a tenth of a second", async (rig) => {
   expect((await run(rig)).disk).toBeLessThanOrEqual(100);

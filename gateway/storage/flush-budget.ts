@@ -49,11 +49,15 @@ export class FlushBudget {
   #paidMs = Number.NEGATIVE_INFINITY;
   #flushedMs = Number.NEGATIVE_INFINITY;
 
-  constructor({ recording: { flushEvery }, fatigue }: Pick<Rig, "recording" | "fatigue">, timers: Timers) {
+  constructor(
+    { recording: { flushEvery }, fatigue, plan }: Pick<Rig, "recording" | "fatigue" | "plan">,
+    timers: Timers,
+  ) {
     this.#timers = timers;
     this.showMs = fatigue?.stop ? COMMIT_MS : SHOW_MS;
     this.#isStated = flushEvery !== undefined;
-    this.#everyMs = flushEvery === undefined ? (fatigue ? COMMIT_MS : SLOW_FLUSH_MS) : flushEvery * 1000;
+    this.#everyMs =
+      flushEvery === undefined ? (fatigue || plan ? COMMIT_MS : SLOW_FLUSH_MS) : flushEvery * 1000;
   }
 
   addScans(device: string, count: number): void {

@@ -1,20 +1,26 @@
 import { spawnSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import {
   analyzeFile,
   createAnalyzer,
+  defineDriver,
+  defineModel,
   defineRig,
+  forecast,
   loadRig,
   predict,
   rainflow,
   readCycles,
   readSamples,
   runRig,
+  z,
 } from "../../dist/app/index.js";
+import { onCleanUp } from "../support/clean-up.ts";
 import { creakJson, eventually, scratch, start } from "../support/cli.ts";
+import { sine } from "../support/cycling.ts";
 import { pty } from "../support/peers.ts";
 
 const example = (name) => fileURLToPath(new URL(`../../examples/library/${name}`, import.meta.url));
@@ -119,4 +125,117 @@ test("errors and notes name options, and no flag", async () => {
   const [{ timeUs }] = await all(readSamples(file, { dateOrder: "dmy", log: (note) => notes.push(note) }));
   expect(timeUs[0]).toBe(1000 * Date.UTC(2024, 3, 3, 12));
   expect(notes.join()).toMatch(/^(?!.*--).*the option "zone" sets it/);
+});
+
+test.each([
+  [{ dateOrder: "DMY" }, /^dateOrder: .*dmy/],
+  [{ dateorder: "dmy" }, /^dateorder: .*dateOrder/],
+  [{ rate: -1 }, /^rate: /],
+  [{ unit: "Load=kN" }, /^unit: /],
+  [{ unit: [7] }, /^unit: /],
+])("the options %j are refused by name", async (options, message) => {
+  const refusal = { code: "usage", message: expect.stringMatching(message) };
+  await expect(analyzeFile("log.csv", options)).rejects.toMatchObject(refusal);
+  await expect(all(readSamples("log.csv", options))).rejects.toMatchObject(refusal);
+});
+
+const SPRING = {
+  rig: "spring",
+  devices: [{ id: "daq", driver: "text", port: "/dev/none" }],
+  channels: [
+    { id: "force", device: "daq", input: 0, quantity: "force", unit: "kN" },
+    { id: "travel", device: "daq", input: 1, quantity: "displacement", unit: "µm" },
+  ],
+};
+
+function analysed(rig, force) {
+  const analyzer = createAnalyzer(defineRig(rig));
+  const findings = analyzer.push(
+    force.map((_, i) => i / 40),
+    { force, travel: force.map((load) => load && 250 * load) },
+  );
+  return { findings, ...analyzer.summary() };
+}
+
+test("an analyzer and forecast learn from a series' five like lives", async () => {
+  const series = scratch();
+  const lives = [990, 1010, 1000, 980, 1020].map((cycles, i) => `b${i},20,0.1,failed,${cycles}\n`);
+  const header = "specimen,level,stress_ratio,outcome,cycles\n";
+  writeFileSync(join(series, "specimens.csv"), `${header}${lives.join("")}next,20,0.1,running,500\n`);
+  const { cycle, remaining } = analysed({ ...SPRING, fatigue: { series } }, sine(60, 2, 20)).forecast;
+  expect(Math.abs(cycle + remaining.p50 - 1000)).toBeLessThan(40);
+
+  const chanceBefore = async (before) => (await forecast(series, { before })).forecasts[0].before.chance;
+  expect([await chanceBefore("800"), await chanceBefore("1200")]).toEqual([
+    expect.closeTo(0, 1),
+    expect.closeTo(1, 1),
+  ]);
+  await expect(forecast(series, { runOut: -1 })).rejects.toThrow(/^runOut: /);
+});
+
+test("a NaN that JSON has made null is still no reading", () => {
+  const force = sine(60, 2, 20).fill(Number.NaN, 1010, 1410);
+  const { findings, cycles } = analysed(SPRING, JSON.parse(JSON.stringify(force)));
+  expect({ findings, cycles }).toEqual({ findings: analysed(SPRING, force).findings, cycles: 59 });
+  expect(rainflow([4, null, 5])).toEqual([{ range: 1, mean: 4.5, count: 0.5 }]);
+});
+
+test("a user's model sees the channels' units, and may have a built-in one's id", () => {
+  const specimen = (_, channels) => ({
+    model: "table",
+    sensors: [{ channel: "force", measures: "load" }],
+    responses: [
+      {
+        channel: "travel",
+        points: [
+          [0, 0],
+          [4, channels[1].unit === "µm" ? 1000 : 1],
+        ],
+      },
+    ],
+    stages: [{ name: "elastic", from: 0 }],
+  });
+  const rigBy = (specimen) =>
+    defineRig(
+      { ...SPRING, specimen: { model: "creep" } },
+      { models: [defineModel({ id: "creep", schema: z.strictObject({}), specimen })] },
+    );
+  expect(rigBy(specimen).specimen).toMatchObject({
+    model: "table",
+    responses: [
+      {
+        points: [
+          [0, 0],
+          [4, 1000],
+        ],
+      },
+    ],
+  });
+  expect(() => rigBy(() => {})).toThrow(/What the model "creep" gave/);
+});
+
+test("a user's driver must be given to runRig too, and one that cannot send its trip raises an alert", async () => {
+  const [port, data, alerts] = [await pty(), join(scratch(), "test"), []];
+  const drivers = [
+    defineDriver({
+      ...{ id: "mute", schema: z.strictObject({}), line: { baud: 9600, framing: "8N1" } },
+      checkTrip: () => undefined,
+      connect: () => ({ receive() {} }),
+    }),
+  ];
+  const devices = [{ id: "daq", driver: "mute", port: port.path }];
+  const [trips, limit] = [
+    [{ id: "halt", device: "daq" }],
+    { id: "high", channel: "force", above: 9, trip: "halt" },
+  ];
+  const rig = defineRig({ ...SPRING, devices, trips, alerts: [limit] }, { drivers });
+  const options = { data, port: 0, mqttPort: 0, onAlert: (alert) => alerts.push(alert) };
+  await expect(runRig(rig, options)).rejects.toThrow('Give it in the option "drivers"');
+  expect(existsSync(data)).toBe(false);
+
+  const running = await runRig(rig, { ...options, drivers });
+  onCleanUp(running.stop);
+  expect(running.brokerUrl).toMatch(/^mqtt:/);
+  await expect(running.command({ type: "zer" })).rejects.toMatchObject({ code: "usage" });
+  await eventually(() => expect(alerts.map(({ message }) => message).join()).toContain("cannot send a trip"));
 });
