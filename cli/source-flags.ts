@@ -29,7 +29,11 @@ export const withSourceFlags = (command: Command, { rig = true } = {}): Command 
     command.option(`--${role} <column>`, `the ${role} column, by name or number, or "none"`);
   }
   command
-    .option("--unit <column=unit>", "a column's unit, where the file states none; may be repeated", repeated)
+    .option(
+      "--unit <column=unit>",
+      'the unit that a column\'s numbers are in, or "raw"; may be repeated',
+      repeated,
+    )
     .option("--rate <Hz>", "rows a second, for a file with no time", numberFrom(1e-9, 1e6))
     .option(
       "--table <number>",

@@ -39,6 +39,8 @@ export interface ScanSink {
   doubt?(topic: string, doubt: Doubt | undefined): void;
   /** Takes the unit that an input states, and gives the first such that it ever stated. */
   firstUnit?(input: Input, stated: string): string;
+  /** The unit in which an input's raw numbers come from now on. */
+  rawUnit?(input: Input, unit: string): void;
   /** A table begins, whose first rows may repeat those of the one before. */
   tableBegan?(): void;
   /** The device opened its trip output by itself. */

@@ -1,15 +1,21 @@
-import { conversion, parseUnit } from "../core/units/units.ts";
+import { knownUnit } from "../core/text/unit-names.ts";
+import { meantUnit, readingConversion, statedConversion } from "../core/units/stated.ts";
+import { type Conversion, parseUnit } from "../core/units/units.ts";
 import type { DriverDevice } from "./driver.ts";
 
 /** The unit of an input's raw numbers: the channel's if the instrument's converts to it, or else the first stated. */
 export const rawUnitOf = (firstStated: string, wanted?: string): string =>
-  wanted && conversion(firstStated, wanted) ? wanted : firstStated;
+  wanted && readingConversion(firstStated, wanted) ? wanted : firstStated;
+
+/** How a user says what a unit means that creak does not know. */
+export const spellingAdvice = (written: string): string =>
+  `say what it means with the device's units: { ${JSON.stringify(written)}: UNIT }`;
 
 type UnitKeeper = (value: number, unit: string | undefined) => number;
 
 /**
  * For each input, what keeps it in one unit though someone presses the instrument's unit key. It gives NaN
- * for a reading that cannot be converted.
+ * for a reading that cannot be converted, which it counts and raises a doubt of.
  */
 export const unitKeepers = ({
   inputs,
@@ -17,12 +23,35 @@ export const unitKeepers = ({
   sink,
 }: Pick<DriverDevice<unknown>, "inputs" | "units" | "sink">): UnitKeeper[] =>
   inputs.map((input, index) => {
+    const wanted = units?.[index];
     let kept: string | undefined;
+    let last: string | undefined;
+    let by: Conversion | undefined;
+
+    function follow(written: string): void {
+      const unit = knownUnit(written) ?? written;
+      // Nothing can be converted to an unknown unit, so the first known one takes its place.
+      if (kept === undefined || !parseUnit(kept)) {
+        kept = rawUnitOf(sink.firstUnit?.(input, unit) ?? meantUnit(unit, wanted), wanted);
+        sink.rawUnit?.(input, kept);
+      }
+      [last, by] = [written, statedConversion(unit, kept)];
+      const other = parseUnit(unit)
+        ? 'give the channel a calibration for the new unit with "installed"'
+        : spellingAdvice(written);
+      const doubt = {
+        text: `input "${input}" now comes in ${written}, which creak cannot convert to ${kept}, so its readings are left out`,
+        fix: `Set the instrument back to ${kept}, or ${other}, and restart creak`,
+        isGrave: true,
+      };
+      sink.doubt?.(`unit of ${input}`, by ? undefined : doubt);
+    }
+
     return (value, unit) => {
-      if (!unit || (kept === undefined && !parseUnit(unit))) return value;
-      kept ??= rawUnitOf(sink.firstUnit?.(input, unit) ?? unit, units?.[index]);
-      if (unit === kept) return value;
-      const by = conversion(unit, kept);
-      return by ? value * by.scale + by.offset : Number.NaN;
+      if (!unit || Number.isNaN(value)) return value;
+      if (unit !== last) follow(unit);
+      if (by) return by.scale === 1 && by.offset === 0 ? value : value * by.scale + by.offset;
+      sink.reject("a reading in a unit that cannot be converted", `${input}: ${value} ${unit}`);
+      return Number.NaN;
     };
   });

@@ -8,7 +8,7 @@ import { timeAxisOf } from "../../formats/import/time-axis.ts";
 
 import { Recording } from "../../recording/recording.ts";
 import { droppedFrom } from "../../recording/retention/thinned.ts";
-import { describeRoles } from "../sources/file-source.ts";
+import { describeRivals, describeRoles } from "../sources/file-source.ts";
 import { isForeign, openForeign } from "../sources/foreign-file.ts";
 import type { SourceOptions } from "../sources/source.ts";
 
@@ -124,6 +124,7 @@ export async function inspect(path: string, asked: SourceOptions = {}): Promise<
   }
   const guesses = describeRoles(roles);
   if (guesses.length > 0) log(`Columns: ${guesses.join(", ")}.`);
+  for (const note of describeRivals(table, roles, options)) log(note);
   const tables = surveyed.tables.map((each) => ({ name: each.name, ...tableOf(each) }));
   const isOne = table.specimen !== undefined && options.specimen !== undefined;
   const own = specimens?.all.find(({ specimen }) => specimen === table.specimen);

@@ -5,13 +5,10 @@ import { sharedIdWarnings } from "../../core/alerts/owner.ts";
 import { NO_CALIBRATION } from "../../core/calibration/calibration.ts";
 import { criterionInWords } from "../../core/findings/stops.ts";
 import { FLAG, type RawBlock } from "../../core/log/block.ts";
-import { type Channel, isUnscaled } from "../../core/rig/channel.ts";
 import type { Rig } from "../../core/rig/schema.ts";
 import { criteriaOf } from "../../core/rig/stop.ts";
 import type { ChannelStatus, DeviceStatus, Status } from "../../core/status/status.ts";
 import { formatCount } from "../../core/text/format.ts";
-import { conversion, parseUnit } from "../../core/units/units.ts";
-import type { DriverKind, ScanSink } from "../../device/driver.ts";
 import { drivers } from "../../device/drivers.ts";
 import { Devices } from "../../gateway/acquisition/devices.ts";
 import { RecentScans } from "../../gateway/acquisition/recent-scans.ts";
@@ -52,8 +49,6 @@ const ADVICE: Record<keyof typeof FLAG, string> = {
 
 export interface Source {
   look(): Promise<Pick<Status, "devices" | "channels">>;
-  /** The units that instruments state, by channel id. */
-  stated: Map<string, string>;
   stop(): Promise<void>;
 }
 
@@ -61,7 +56,6 @@ export interface Source {
 async function ownDevices(rig: Rig): Promise<Source> {
   const recent = new RecentScans();
   const calibration = { ...NO_CALIBRATION, channels: rig.channels };
-  const stated = new Map<string, string>();
   const flagsSeen = new Map<string, number>();
   const scans = (block: RawBlock): void => {
     recent.add(block);
@@ -74,27 +68,8 @@ async function ownDevices(rig: Rig): Promise<Source> {
         );
     }
   };
-  const noteUnits =
-    (deviceId: string): ScanSink["found"] =>
-    (offered) => {
-      for (const [position, { input, unit }] of offered.entries()) {
-        const reads = (channel: Channel): boolean =>
-          channel.input === input || (typeof input === "string" && channel.input === position);
-        for (const { id } of rig.channels.filter((channel) => channel.device === deviceId && reads(channel)))
-          if (unit) stated.set(id, unit);
-      }
-    };
-  const listening = drivers.map(
-    (kind): DriverKind => ({
-      ...kind,
-      connect(devices, host, nowUs) {
-        for (const { sink, settings } of devices) sink.found = noteUnits(settings.id);
-        return kind.connect(devices, host, nowUs);
-      },
-    }),
-  );
   const nowUs = (): number => Math.round((performance.timeOrigin + performance.now()) * 1000);
-  const options = { drivers: listening, openPort, nowUs, outputOf: () => "unsure" as const };
+  const options = { drivers, openPort, nowUs, outputOf: () => "unsure" as const };
   const devices = new Devices(
     { ...rig, trips: [] },
     checkpointSchema.parse({}),
@@ -109,7 +84,6 @@ async function ownDevices(rig: Rig): Promise<Source> {
   )
     await sleep(50);
   return {
-    stated,
     stop: () => devices.stop(),
     async look() {
       devices.tick(nowUs());
@@ -130,7 +104,6 @@ function isOnDemand(rig: Rig, id: string): boolean {
 export function judge(
   rig: Rig,
   { devices, channels }: Awaited<ReturnType<Source["look"]>>,
-  stated: Source["stated"],
 ): Omit<CheckReport, "running"> {
   const [faults, warnings]: string[][] = [[], []];
   for (const { id, state, detail, scans, rejected, gaps, doubts = [] } of devices) {
@@ -154,16 +127,6 @@ export function judge(
     const device = devices.find((each) => each.id === channel?.device);
     if (noise === 0 && names.length === 0 && Number(device?.rateHz) >= SCANS_TO_EXPECT_NOISE)
       warnings.push(`${id}: it has no noise at all. Move the sensor, to see that it is alive`);
-    const sends = stated.get(id);
-    if (
-      channel &&
-      isUnscaled(channel) &&
-      sends &&
-      parseUnit(sends) &&
-      channel.quantity !== "other" &&
-      !conversion(sends, unit)
-    )
-      faults.push(`${id}: the instrument sends ${sends}, but the channel is in ${unit}. Set its "scale"`);
     return { ...status, unit, flags: names };
   });
   return { devices, channels: shown, faults, warnings };
@@ -177,9 +140,7 @@ function stopOf({ fatigue: { stop } = {} }: Rig): CheckReport["stop"] {
 export async function openSource(rig: Rig, data: string): Promise<{ source: Source; running: boolean }> {
   const gateway = runningGateway(data);
   const running = (await gateway.status().catch(() => undefined))?.rig === rig.rig;
-  const source: Source = running
-    ? { look: gateway.status, stated: new Map(), stop: async () => {} }
-    : await ownDevices(rig);
+  const source: Source = running ? { look: gateway.status, stop: async () => {} } : await ownDevices(rig);
   return { source, running };
 }
 
@@ -188,7 +149,7 @@ export async function checkRig(rig: Rig, { data, seconds, watch }: CheckOptions)
   const swaps = [...new Set(rig.devices.flatMap(({ port }) => (port && swapWarning(port, present)) || []))];
   const { source, running } = await openSource(rig, data);
   const report = async (): Promise<CheckReport> => {
-    const judged = judge(rig, await source.look(), source.stated);
+    const judged = judge(rig, await source.look());
     const stop = stopOf(rig);
     const idle = stop?.criteria.length === 0 ? ["fatigue.stop names no criterion, so it stops nothing"] : [];
     const warnings = [...sharedIdWarnings(rig), ...idle, ...swaps, ...judged.warnings];

@@ -7,7 +7,9 @@ import { fileError } from "../../core/errors/file-error.ts";
 import { channelShape } from "../../core/rig/channel.ts";
 import { freeId } from "../../core/rig/written.ts";
 import { formatNumber } from "../../core/text/format.ts";
+import { namesAcceleration } from "../../core/text/unit-names.ts";
 import { quantityOf } from "../../core/units/quantities.ts";
+import { isBridgeOutput, isCount, meantUnit } from "../../core/units/stated.ts";
 import type { DriverKind } from "../../device/driver.ts";
 import { drivers } from "../../device/drivers.ts";
 import type { Template } from "../../device/probing.ts";
@@ -69,10 +71,11 @@ export function rigText(name: string, found: Probed[], kinds: readonly DriverKin
     );
     if (!driver)
       channels.push(...item([`id: ${idFor("strain", "")}`, `device: ${device}`, "input: 0", ...BARE_GAUGE]));
-    for (const { input, name, value, unit } of inputs) {
-      const quantity = unit && quantityOf(unit);
+    for (const { input, name, value, unit: stated } of inputs) {
+      const unit = stated && namesAcceleration(name ?? String(input)) ? meantUnit(stated, "gn") : stated;
+      const quantity = unit && !isBridgeOutput(unit) && (isCount(unit) ? "count" : quantityOf(unit));
       const reads =
-        value === undefined ? "" : ` # read ${formatNumber(value)} ${comment(unit ?? "")}`.trimEnd();
+        value === undefined ? "" : ` # read ${formatNumber(value)} ${comment(stated ?? "")}`.trimEnd();
       const measures = quantity
         ? [`quantity: ${quantity}`, `unit: ${scalar(unit)}`]
         : [

@@ -7,6 +7,7 @@ import { fileError } from "../../core/errors/file-error.ts";
 import type { Summary } from "../../core/findings/finding.ts";
 import type { Rig } from "../../core/rig/schema.ts";
 import { formatCount, formatTime } from "../../core/text/format.ts";
+import { respelt } from "../../core/text/unit-names.ts";
 import { followsFile } from "../../gateway/acquisition/dated-rows.ts";
 import { Store } from "../../gateway/storage/store.ts";
 import { finishReplacing, replaceTest } from "../../gateway/storage/test-files.ts";
@@ -58,9 +59,15 @@ const LOADED_EVENTS = ["rig", "mark", "gap", "alert"];
 
 async function openAll(paths: string[], options: SourceOptions, skipped: string[]): Promise<LoggerFile[]> {
   const files: LoggerFile[] = [];
+  // Most of what is said of one file holds for all.
+  const said = new Set<string>();
+  const log = (note: string): void => {
+    if (!said.has(note)) options.log?.(note);
+    said.add(note);
+  };
   for (const path of filesUnder(paths)) {
     try {
-      files.push(await openLoggerFile(path, options));
+      files.push(await openLoggerFile(path, { ...options, log }));
     } catch (error) {
       // A logger's folder holds its program and its notes too. A file that was named must be readable.
       if (!(error instanceof InputError) || paths.includes(path)) throw error;
@@ -163,6 +170,11 @@ async function partsOf(
         const time = `input: ${file.roles.time?.name}, unit: s${options.zone ? `, zone: ${options.zone}` : ""}`;
         notes.add(`Warning: To follow its files under these dates, "${device.id}" needs time: { ${time} }.`);
       }
+      for (const [written, unit] of Object.entries(part.spellings ?? {}))
+        if (followsFile(device) && respelt(written, "units" in device ? device.units : {}) !== unit)
+          notes.add(
+            `Warning: To follow its files as --unit reads them, "${device.id}" needs units: { ${JSON.stringify(written)}: ${JSON.stringify(unit)} }.`,
+          );
       const dateOrder = dateOrderOf([file]);
       if (followsFile(device) && dateOrder && !("dateOrder" in device))
         notes.add(
@@ -230,7 +242,7 @@ export async function loadSite(paths: string[], options: LoadOptions): Promise<L
   const loaded: Loaded = { rigFile, isNewRig, files: 0, skipped: [], scans: 0, repeated: 0, differing: 0 };
   const files = await openAll(paths, options, loaded.skipped);
   if (isNewRig) {
-    const text = await siteRigText(basename(rigFile, extname(rigFile)), files, options.zone);
+    const text = await siteRigText(basename(rigFile, extname(rigFile)), files, options);
     await writeFile(rigFile, text, { flag: "wx" }).catch((error) => {
       throw fileError(rigFile, error);
     });

@@ -6,20 +6,23 @@ import { z } from "zod";
 import { InputError } from "../../core/errors/errors.ts";
 import { fileError } from "../../core/errors/file-error.ts";
 import type { Input } from "../../core/log/block.ts";
-import { isUnscaled, measuredChannels } from "../../core/rig/channel.ts";
+import { measuredChannels } from "../../core/rig/channel.ts";
 import type { Device } from "../../core/rig/device.ts";
 import type { RecordedRig, Rig } from "../../core/rig/schema.ts";
 import type { DateOrder } from "../../core/text/dates.ts";
 import { formatCount } from "../../core/text/format.ts";
 import { silent } from "../../core/text/logger.ts";
+import { respelt, statedUnitOf } from "../../core/text/unit-names.ts";
 import { DAY_US } from "../../core/time.ts";
-import { conversion, parseUnit } from "../../core/units/units.ts";
+import { statedConversion } from "../../core/units/stated.ts";
+import type { Conversion } from "../../core/units/units.ts";
 import { batchesOf } from "../../formats/import/batches.ts";
 import { rigOnFile } from "../../formats/import/file-rig.ts";
 import { findColumn, type Roles } from "../../formats/import/roles.ts";
-import type { Survey, SurveyedTable } from "../../formats/import/survey.ts";
+import type { Survey, SurveyedColumn, SurveyedTable } from "../../formats/import/survey.ts";
 import { timeAxisOf } from "../../formats/import/time-axis.ts";
 import { followsFile } from "../../gateway/acquisition/dated-rows.ts";
+import { wantedUnitOf } from "../../gateway/acquisition/raw-units.ts";
 import { filesOfPort } from "../../gateway/ports/file.ts";
 import { openForeign, readContext } from "../sources/foreign-file.ts";
 import type { SourceOptions } from "../sources/source.ts";
@@ -47,10 +50,12 @@ export interface Part {
   firstUs: number;
   /** How its dates were read. */
   basis?: string;
-  /** The inputs for which it has no column. */
+  /** The inputs for which it has no readings. */
   lacks?: Input[];
   /** The units that its header states. */
   units: Map<Input, string>;
+  /** See `toldSpellings`. */
+  spellings?: Record<string, string>;
   /** `rawUnits` are those in which the recording keeps its raw numbers. */
   read(rawUnits: Map<Input, string>): Promise<Rows>;
 }
@@ -119,17 +124,22 @@ export function checkChoices(files: LoggerFile[], rig: Rig, choices: string[] = 
   }
 }
 
+/** For finding columns by name alone. One whose sensor was dead throughout is still there. */
 const withoutUnits = (table: SurveyedTable): SurveyedTable => ({
   ...table,
-  columns: table.columns.map((column) => ({ ...column, unit: "" })),
+  columns: [...table.columns, ...deadColumns(table)].map((column) => ({ ...column, isRaw: true })),
 });
 
+const deadColumns = ({ columns, allColumns }: SurveyedTable): SurveyedColumn[] =>
+  allColumns.filter(
+    ({ kind, name, extremes }) =>
+      kind === "number" && extremes.count === 0 && !columns.some((live) => live.name === name),
+  );
+
 interface Wire {
-  column: number;
-  /** As the header states it, if it is a known one. */
+  column: SurveyedColumn;
+  /** As the header states it, if the column has readings. */
   unit?: string;
-  /** Where the rig has no calibration of its own for the column. */
-  toChannel?: { scale: number; offset: number };
 }
 
 /** For each of a device's inputs, its column in the file. */
@@ -140,29 +150,37 @@ function wiringOf(
   choices: string[] = [],
 ): (Wire | undefined)[] {
   const channels = measuredChannels(rig.channels, device);
+  const spellings = rig.devices.find(({ id }) => id === device)?.units;
+  const table = withoutUnits(file.table);
   return inputsOf(rig, device).map((input) => {
     const readers = channels.filter((each) => each.input === input);
-    // Raw numbers are the rig's to calibrate, in whatever unit they are: a vibrating wire's are in Hz.
-    const [channel, isRaw] = [readers[0], !readers.every(isUnscaled)];
+    const [channel] = readers;
     try {
       // By name alone: a column that merely measures the same quantity may be another logger's.
-      const [{ input: column, scale, offset }] = rigOnFile(
-        { ...rig, channels: [{ ...channel, scale: 1, offset: 0 }] },
-        isRaw ? withoutUnits(file.table) : file.table,
+      const [{ input: index }] = rigOnFile(
+        { ...rig, channels: [channel] },
+        table,
         {},
         choices.filter((choice) => choice.startsWith(`${channel.id}=`) && hasChosen(file, choice)),
       ).channels;
-      const unit = file.table.columns.find(({ index }) => index === Number(column))?.unit ?? "";
-      const wire = { column: Number(column), unit: unit && parseUnit(unit) ? unit : undefined };
-      if (isRaw) return wire;
-      // A load in kilograms is read as a force, and so is as good as stated in the channel's unit.
-      const stated = wire.unit && (conversion(unit, channel.unit) ? unit : channel.unit);
-      return { ...wire, unit: stated, toChannel: { scale, offset } };
+      const isIt = (each: SurveyedColumn): boolean => each.index === Number(index);
+      const column = file.table.columns.find(isIt);
+      if (!column) return { column: table.columns.filter(isIt)[0] };
+      const head = { name: column.name, unit: respelt(column.unit, spellings) };
+      return { column, unit: column.isRaw ? undefined : statedUnitOf(head, wantedUnitOf(readers)) };
     } catch (error) {
       if (error instanceof InputError && error.code === "no-such-column") return undefined;
       throw error;
     }
   });
+}
+
+/** What `--unit` says of the spellings in a file's header, as a device's `units` must to follow such files. */
+export function toldSpellings(columns: SurveyedColumn[]): Record<string, string> {
+  const meanings = new Map<string, string>();
+  for (const { unit, writtenUnit = unit } of columns)
+    meanings.set(writtenUnit, (meanings.get(writtenUnit) ?? unit) === unit ? unit : "");
+  return Object.fromEntries([...meanings].filter(([written, unit]) => written && unit && written !== unit));
 }
 
 const sharedDepth = (a: string, b: string): number => {
@@ -176,7 +194,7 @@ const sharedDepth = (a: string, b: string): number => {
  */
 export function devicesOf(file: LoggerFile, rig: Rig, choices?: string[]): Device[] | string {
   const claims = rig.devices.flatMap((device) => {
-    const columns = wiringOf(file, rig, device.id, choices).flatMap((wire) => wire?.column ?? []);
+    const columns = wiringOf(file, rig, device.id, choices).flatMap((wire) => wire?.column.index ?? []);
     const port = followsFile(device) ? filesOfPort(device.port ?? "") : undefined;
     const isNamed = port?.takes(basename(file.path)) ?? false;
     const rank = [Number(isNamed), columns.length, port ? sharedDepth(port.folder, dirname(file.path)) : 0];
@@ -207,8 +225,8 @@ export const clockOf = (device: Device): { zone?: string } | undefined =>
   clockSchema.safeParse(device).data?.time;
 
 /** What makes a column's number a raw one, as the `csv` driver would. */
-const toRaw = ({ unit, toChannel }: Wire, rawUnit?: string): { scale: number; offset: number } =>
-  toChannel ?? (unit && rawUnit ? conversion(unit, rawUnit) : undefined) ?? { scale: 1, offset: 0 };
+const toRaw = ({ unit }: Wire, rawUnit?: string): Conversion =>
+  (unit && rawUnit !== undefined ? statedConversion(unit, rawUnit) : undefined) ?? { scale: 1, offset: 0 };
 
 /** A channel that the file lacks is left empty. */
 export async function partOf(
@@ -242,7 +260,7 @@ export async function partOf(
           rows.timeUs.push(Math.round(timeUs));
           for (const [i, wire] of wires.entries())
             rows.columns[i].push(
-              wire ? batch.columns[wire.column][row] * wire.scale + wire.offset : Number.NaN,
+              wire ? batch.columns[wire.column.index][row] * wire.scale + wire.offset : Number.NaN,
             );
         }
       }
@@ -257,7 +275,8 @@ export async function partOf(
     (least, timeUs) => Math.min(least, timeUs),
     Infinity,
   );
-  const lacks = inputs.filter((_, i) => !wiring[i]);
+  const lacks = inputs.filter((_, i) => !wiring[i]?.column.extremes.count);
   const units = new Map(wiring.flatMap((wire, i) => (wire?.unit ? [[inputs[i], wire.unit]] : [])));
-  return { name: path, firstUs, basis: axis.basis, lacks, units, read };
+  const spellings = toldSpellings(wiring.flatMap((wire) => wire?.column ?? []));
+  return { name: path, firstUs, basis: axis.basis, lacks, units, spellings, read };
 }

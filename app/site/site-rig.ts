@@ -1,4 +1,5 @@
 /** Writes a first rig file from the columns of a site's files. */
+import { readdirSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { stringify } from "yaml";
@@ -6,8 +7,11 @@ import { MOVEMENTS } from "../../analytics/rules/baseline/settings.ts";
 import { InputError } from "../../core/errors/errors.ts";
 import type { Channel } from "../../core/rig/channel.ts";
 import { cellsOf } from "../../core/text/cells.ts";
+import { knownUnit } from "../../core/text/unit-names.ts";
 import { rigOfFile, slug } from "../../formats/import/file-rig.ts";
-import { dateOrderOf, type LoggerFile } from "./logger-files.ts";
+import { filesOfPort } from "../../gateway/ports/file.ts";
+import type { SourceOptions } from "../sources/source.ts";
+import { dateOrderOf, type LoggerFile, toldSpellings } from "./logger-files.ts";
 
 const DATE_IN_NAME = /(?<![A-Z\d])(19|20)\d\d([-_.T]?\d+)*/;
 
@@ -66,11 +70,29 @@ async function loggersOf(files: LoggerFile[]): Promise<Logger[]> {
   return loggers;
 }
 
-/** Names the newest file and those that will follow it, but not the other tables in its folder. */
+/**
+ * Names the newest file and those that will follow it, but not the other tables in its folder. A lone file's number
+ * counts files only where it is set off, as in "mast_1" but not "Table1", and no other logger's file has that name.
+ */
 function portOf({ files: [{ path }, before] }: Logger): string {
-  const [stem, extension] = [basename(path, extname(path)), extname(path)];
-  const varying = DATE_IN_NAME.test(stem) || !before ? DATE_IN_NAME : /\d+$/;
-  return `file:${join(dirname(resolve(path)), stem.replace(varying, "*") + extension)}`;
+  const [folder, stem, extension] = [dirname(resolve(path)), basename(path, extname(path)), extname(path)];
+  const portWith = (varying: RegExp): string =>
+    `file:${join(folder, stem.replace(varying, "*") + extension)}`;
+  if (DATE_IN_NAME.test(stem)) return portWith(DATE_IN_NAME);
+  if (before) return portWith(/\d+$/);
+  const numbered = portWith(/(?<=[-_. ])\d+$/);
+  const isAlone = readdirSync(folder).filter(filesOfPort(numbered).takes).length === 1;
+  return isAlone ? numbered : `file:${resolve(path)}`;
+}
+
+/** One comment for the columns with no known unit, and one for those whose unit fits many things. */
+function leftOut(channels: Channel[]): string[] {
+  const reasons = ["for want of a unit that creak knows", "since their units do not say what they measure"];
+  return reasons.flatMap((reason, isKnown) => {
+    const own = channels.filter(({ unit }) => Number(knownUnit(unit) !== undefined) === isKnown);
+    const names = [...new Set(own.map(({ description }) => description))];
+    return names.length > 0 ? `  # Left out, ${reason}: ${JSON.stringify(names)}` : [];
+  });
 }
 
 /** As in the newest file, and then those that only older files have. */
@@ -79,10 +101,15 @@ function inFileOrder({ files: [{ table }], channels }: Logger): Channel[] {
   return [...names].flatMap((name) => channels.get(name) ?? []);
 }
 
-const isMeasure = ({ quantity }: Channel): boolean => quantity !== "count" && quantity !== "other";
+const isMeasure = ({ quantity }: Pick<Channel, "quantity">): boolean =>
+  quantity !== "count" && quantity !== "other";
 
 /** Every column with a unit is a channel, and every movement is watched. */
-export async function siteRigText(name: string, files: LoggerFile[], zone?: string): Promise<string> {
+export async function siteRigText(
+  name: string,
+  files: LoggerFile[],
+  { zone, log }: SourceOptions,
+): Promise<string> {
   const loggers = await loggersOf(files);
   const used = loggers.filter(({ channels }) => [...channels.values()].some(isMeasure));
   if (used.length === 0)
@@ -98,7 +125,17 @@ export async function siteRigText(name: string, files: LoggerFile[], zone?: stri
     const [{ roles, options }] = logger.files;
     const time = { input: roles.time?.name, unit: "s", zone: zone ?? options.zone };
     const spelling = { dateOrder: dateOrderOf(logger.files), decimal: options.decimal };
-    devices.push({ id: device, driver: "csv", port: portOf(logger), time, ...spelling, timeout: "3 days" });
+    const read = logger.files.flatMap(({ table }) =>
+      table.columns.filter(({ name }) => isMeasure(logger.channels.get(name) ?? { quantity: "other" })),
+    );
+    const told = toldSpellings(read);
+    const units = Object.keys(told).length > 0 ? told : undefined;
+    const port = portOf(logger);
+    if (!port.includes("*"))
+      log?.(
+        `${device}: its port names one file. If the logger starts new ones, put * where their names differ.`,
+      );
+    devices.push({ id: device, driver: "csv", port, time, ...spelling, units, timeout: "3 days" });
     for (const { id: own, description, quantity, unit } of inFileOrder(logger).filter(isMeasure)) {
       let id = own;
       for (let copy = Math.max(2, i + 1); ids.has(id); copy++) id = `${own}-${copy}`;
@@ -107,7 +144,6 @@ export async function siteRigText(name: string, files: LoggerFile[], zone?: stri
     }
   }
   const all = loggers.flatMap((logger) => [...logger.channels.values()]);
-  const unknown = new Set(all.filter((channel) => !isMeasure(channel)).map(({ description }) => description));
   // creak's own exports say so in their header, and its virtual loggers in their station's name.
   const isSimulated =
     files.some(({ table }) => table.simulated) ||
@@ -123,9 +159,7 @@ export async function siteRigText(name: string, files: LoggerFile[], zone?: stri
     "",
     "channels:",
     ...channels.map(inOneLine),
-    ...(unknown.size > 0
-      ? [`  # Left out, for want of a unit that creak knows: ${JSON.stringify([...unknown])}`]
-      : []),
+    ...leftOut(all.filter((channel) => !isMeasure(channel))),
     "",
     ...(all.some(({ quantity }) => MOVEMENTS.includes(quantity))
       ? ["alerts:", inOneLine({ id: "shift", rule: "baseline" }), ""]

@@ -5,9 +5,16 @@ import { type RecordedRig, recordedRig } from "../../core/rig/schema.ts";
 import { formatTime } from "../../core/text/format.ts";
 import type { Log } from "../../core/text/logger.ts";
 import { unitOf } from "../../core/text/unit-names.ts";
+import { fitsQuantity } from "../../core/units/quantities.ts";
 import { entriesOf } from "../../formats/import/entries.ts";
-import { countsSegments, isCycleTable, rigOfFile, rigOnFile } from "../../formats/import/file-rig.ts";
-import { ROLES, type Roles } from "../../formats/import/roles.ts";
+import {
+  countsSegments,
+  isCycleTable,
+  rigOfFile,
+  rigOnFile,
+  rolesLeanedOn,
+} from "../../formats/import/file-rig.ts";
+import { type ColumnChoices, ROLES, type Roles, rivalsOf } from "../../formats/import/roles.ts";
 import type { SurveyedTable } from "../../formats/import/survey.ts";
 import { type TimeAxis, timeAxisOf } from "../../formats/import/time-axis.ts";
 import { loadRig } from "../rig-file.ts";
@@ -26,6 +33,40 @@ export function describeRoles(roles: Roles): string[] {
       ? [`--${role} "${column.name}"${role === "cycle" ? "" : ` (${unit || "no unit"})`}`]
       : [];
   });
+}
+
+const RIVALS_TOLD = 6;
+
+/** Of each guess of the load or the deformation, the columns that were passed over. */
+export function describeRivals(
+  table: SurveyedTable,
+  roles: Roles,
+  choices: ColumnChoices,
+  only?: string[],
+): string[] {
+  // A trend file's maxima and minima are both read.
+  if (isCycleTable(roles)) return [];
+  const guessed = (["force", roles.displacement ? "displacement" : "strain"] as const).filter(
+    (role) => choices[role] === undefined && (only?.includes(role) ?? true),
+  );
+  return guessed.flatMap((role) => {
+    const names = rivalsOf(table, roles, role).map(({ name }) => `"${name}"`);
+    const more = names.length > RIVALS_TOLD ? ` or ${names.length - RIVALS_TOLD} more` : "";
+    return names.length > 0
+      ? `A guess: "${roles[role]?.name}" is the ${role}, and not ${names.slice(0, RIVALS_TOLD).join(" or ")}${more}. --${role} chooses.`
+      : [];
+  });
+}
+
+/** Columns in `g` that a file's own rig takes for accelerations. */
+function describeGravity({ channels }: RecordedRig, table: SurveyedTable): string[] {
+  const names = table.columns
+    .filter((column) => !fitsQuantity(unitOf(column) ?? "", "acceleration"))
+    .filter(({ index }) => channels.some(({ input, unit }) => input === String(index) && unit.endsWith("gn")))
+    .map(({ name }) => `"${name}"`);
+  return names.length > 0
+    ? [`In ${names.slice(0, RIVALS_TOLD).join(", ")}, g is taken for standard gravity (gn).`]
+    : [];
 }
 
 function describeWiring(rig: RecordedRig, table: SurveyedTable): string[] {
@@ -123,6 +164,10 @@ export async function fileSource(
     guessed(
       `Columns: ${guesses.join(", ") || "no force, displacement or strain was recognised; name them with --force, --displacement or --strain"}.`,
     );
+  const leanedOn = given && rolesLeanedOn(given, table, options.channel);
+  if (given || !asked.picksColumns)
+    for (const note of describeRivals(table, roles, options, leanedOn)) guessed(note);
+  if (!given) for (const note of describeGravity(rig, table)) guessed(note);
   const rawEntries = (): AsyncIterable<RawEntry> =>
     flagged(entriesOf({ survey: surveyed, table, rig, axis }, context), rig);
   return {

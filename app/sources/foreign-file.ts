@@ -8,11 +8,12 @@ import { plainName } from "../../core/text/words.ts";
 import { batchesOf } from "../../formats/import/batches.ts";
 import { linedUp } from "../../formats/import/line-up.ts";
 import { filesIn, numberedParts } from "../../formats/import/part-names.ts";
-import { applyUnits, columnsMeant, ROLES, type Roles, rolesOf } from "../../formats/import/roles.ts";
+import { columnsMeant, ROLES, type Roles, rolesOf } from "../../formats/import/roles.ts";
 import { rolesFromSignals } from "../../formats/import/signal-roles.ts";
 import { type Specimen, type Specimens, specimensOf } from "../../formats/import/specimens.ts";
 import { chooseTable, type Survey, type SurveyedTable, survey } from "../../formats/import/survey.ts";
 import type { ReadContext } from "../../formats/import/table.ts";
+import { applyUnits, unitWarnings } from "../../formats/import/told-units.ts";
 import { isRecording, segmentPaths } from "../../recording/recording.ts";
 import { saveProfile, withProfile } from "./profiles.ts";
 import type { SourceOptions } from "./source.ts";
@@ -126,9 +127,9 @@ export async function openForeign<Options extends SourceOptions>(
   if (specimens) guessed(describeChoice(specimens, specimen, options.specimen !== undefined));
   // The time's unit is needed to line the others up, and they may want one too.
   const isOwn = (pair: string): boolean => columnsMeant(own, pair.slice(0, pair.lastIndexOf("="))).length > 0;
-  applyUnits(own, options.unit?.filter(isOwn));
+  applyUnits(own, options.unit?.filter(isOwn), guessed);
   const table = linedUp(surveyed, own, options, guessed);
-  applyUnits(table, options.unit);
+  applyUnits(table, options.unit, guessed);
   const read = [table, ...(table.lined?.others.map((other) => other.table) ?? []), ...(specimens?.all ?? [])];
   if (surveyed.tables.some(({ order }) => !read.some((each) => each.order === order))) {
     const number = surveyed.tables.findIndex(({ order }) => order === table.order) + 1;
@@ -139,7 +140,7 @@ export async function openForeign<Options extends SourceOptions>(
   const { roles, notes } = options.rig
     ? { roles: named, notes: [] }
     : await rolesFromSignals(table, named, options, () => batchesOf(surveyed, table, context));
-  for (const note of notes) guessed(note);
+  for (const note of [...notes, ...unitWarnings(table, roles)]) guessed(note);
   if (options.saveProfile !== undefined)
     await saveProfile(options.saveProfile, written, options, given.log ?? silent);
   return { options, surveyed, whole, specimens, table, roles };

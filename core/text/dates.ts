@@ -31,6 +31,16 @@ export function clockOf(text: string): Moment | undefined {
   };
 }
 
+const STOPWATCH = /^(\d{1,5}):([0-5]\d[.,]\d+)$/;
+
+/** Microseconds from a spreadsheet's `mm:ss.0`. Only the fraction tells it from hours and minutes. */
+export function stopwatchUsOf(text: string): number | undefined {
+  const [, minutes, seconds] = STOPWATCH.exec(text) ?? [];
+  return minutes === undefined
+    ? undefined
+    : Number(minutes) * 60e6 + Math.round(Number(seconds.replace(",", ".")) * 1e6);
+}
+
 function fullYear(written: string): number {
   const year = Number(written);
   if (written.length > 2) return year;

@@ -22,12 +22,15 @@ export type Sense =
   | "withUnit"
   | "displacement"
   | "strain"
+  | "acceleration"
+  | "mass"
   | "cycle"
   | "halfCycle"
   /** What the machine was told to do, and not what it did. */
   | "command"
   | "machineSide"
   | "specimenSide"
+  | "middle"
   | "absolute"
   | "total"
   | "peak"
@@ -99,6 +102,9 @@ const english: Language = {
   displacement:
     "displ, <disp>, deflect, extension, elongation, position, stroke, travel, crosshead, lvdt, slip, drift, deformation, distance, extensometer",
   strain: "strain, elongation",
+  mass: "<mass",
+  acceleration: "accel, <acc>, <accx>, <accy>, <accz>, <ax>, <ay>, <az>, vibration, <vib>",
+  middle: "<mid>, midspan, midpoint, <middle>, <centre>, <center>",
   cycle: "cycle",
   halfCycle: "segment, half cycle, half-cycle, halfcycle, reversal",
   command: "command, cmd, label, setpoint, set point, target, error, <rate>",
@@ -126,7 +132,9 @@ const english: Language = {
     lb: "pound, pounds",
     m: "meter, meters, metre, metres",
     mm: "millimeter, millimeters, millimetre, millimetres",
+    µm: "micron, microns, micrometer, micrometers, micrometre, micrometres",
     in: "inch, inches",
+    mil: "mil, mils, thou",
     V: "volt, volts",
     "°C": "celsius",
     strain: "strain",
@@ -147,6 +155,9 @@ const german: Language = {
   withUnit: "spannung, drehung",
   displacement: "weg, verschieb, durchbieg, verform, verlängerung, längenänderung, <hub>",
   strain: "dehnung, <dms, stauchung",
+  mass: "gewicht",
+  acceleration: "beschleunig, schwingung",
+  middle: "mitte>",
   cycle: "zykl, lastwechsel, lastspiel, schwingspiel",
   halfCycle: "halbzykl",
   command: "soll, befehl",
@@ -185,6 +196,7 @@ const french: Language = {
   command: "consigne",
   machineSide: "traverse, vérin",
   specimenSide: "flèche, course standard",
+  middle: "milieu, mi-portée",
   absolute: "absolu",
   peak: "maxi>, mini>, crête",
   weather: "pluie, neige",
@@ -212,6 +224,8 @@ const spanish: Language = {
   displacement:
     "desplaz, deformación, alargamiento, flecha, deflexión, carrera, recorrido, posición, cruceta, actuador",
   strain: "deformación, alargamiento",
+  acceleration: "aceler",
+  middle: "<centro>",
   cycle: "ciclo",
   command: "consigna, comando",
   machineSide: "cruceta, actuador, carrera, posición, travesaño",
@@ -264,6 +278,7 @@ const italian: Language = {
   displacement:
     "spostamento, deformazione, allungamento, <corsa>, freccia, posizione, abbassamento, traversa",
   strain: "deformazione, allungamento",
+  middle: "mezzeria",
   cycle: "<cicli",
   machineSide: "traversa, <corsa>, posizione, attuatore",
   specimenSide: "estensim, freccia",
@@ -291,6 +306,8 @@ const polish: Language = {
   stress: "naprężenie",
   displacement: "przemieszcz, ugięcie, wydłużenie, <droga>, położenie, trawers, odkształcenie",
   strain: "odkształcenie, wydłużenie",
+  acceleration: "przyspiesz",
+  middle: "<środ",
   cycle: "cykl",
   command: "zadan",
   machineSide: "trawers, położenie, <tłok",
@@ -321,6 +338,8 @@ const russian: Language = {
   withUnit: "напряжение, момент",
   displacement: "перемещ, прогиб, удлинение, смещение, <ход>, положение, деформация, траверс",
   strain: "деформация, удлинение",
+  acceleration: "ускорен, вибрац",
+  middle: "середин",
   cycle: "цикл",
   halfCycle: "полуцикл",
   command: "задан, уставка",
@@ -377,6 +396,7 @@ const ukrainian: Language = {
   withUnit: "напруга",
   displacement: "переміщ, прогин, видовження, подовження, зміщення, <хід>, положення, деформація",
   strain: "деформація, видовження, подовження",
+  acceleration: "прискорен",
   halfCycle: "півцикл",
   machineSide: "<хід>, положення",
   specimenSide: "екстензом, прогин",
@@ -406,6 +426,8 @@ const chinese: Language = {
   withUnit: "扭矩, 弯矩, 转角, 压力",
   displacement: "位移, 变形, 變形, 挠度, 撓度, 行程, 伸长, 伸長, 引伸计",
   strain: "应变, 應變, 伸长率",
+  acceleration: "加速度",
+  middle: "跨中",
   cycle: "循环, 循環, 周次, 次数, 次數",
   command: "命令, 设定, 設定, 目标",
   machineSide: "横梁, 橫樑, 行程, 作动器",

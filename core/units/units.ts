@@ -20,12 +20,16 @@ const FAMILIES: [Dimension, Record<string, number>][] = [
   [{}, { "1 strain count counts cycle cycles": 1, "microstrain µε µstrain ue ustrain ppm": 1e-6 }],
   [{}, { "% %RH percent": 1e-2, "‰ millistrain": 1e-3 }],
   [{ m: 1 }, { mm: 1e-3, "µm um": 1e-6, cm: 1e-2, m: 1, km: 1e3, "in inch": INCH_M, ft: 12 * INCH_M }],
+  [{ m: 1 }, { mil: INCH_M / 1e3 }],
   [{ m: 3 }, { "L l": 1e-3 }],
   [{ kg: 1 }, { mg: 1e-6, g: 1e-3, kg: 1, t: 1e3, "lb lbs": POUND_KG, oz: POUND_KG / 16 }],
   [{ s: 1 }, { ns: 1e-9, "µs us": 1e-6, "ms msec": 1e-3, "s sec": 1, min: 60, "h hr hour hours": 3600 }],
   [{ s: 1 }, { "d day days": DAY_S, "week weeks": 7 * DAY_S, "year years": 365.25 * DAY_S }],
   [{ s: -1 }, { Hz: 1, kHz: 1e3 }],
-  [{ m: 1, s: -2 }, { gn: STANDARD_GRAVITY }],
+  [
+    { m: 1, s: -2 },
+    { gn: STANDARD_GRAVITY, mgn: STANDARD_GRAVITY / 1e3, µgn: STANDARD_GRAVITY / 1e6, Gal: 1e-2 },
+  ],
   [
     { m: 1, s: -1 },
     { mph: 0.44704, "knot knots": 1852 / 3600 },
@@ -82,10 +86,21 @@ export const sameDimension = (a: Dimension, b: Dimension): boolean =>
 
 const MAX_UNIT_LENGTH = 64;
 
+/** A dial's division, as in `0.01 mm` or `1/100 mm`. */
+export const DIVISION = /(?:0[.,]0{0,5}1|1\/10{1,6}) ?(?:mm|inch|in)/;
+const WHOLE_DIVISION = new RegExp(`^${DIVISION.source}$`);
+
+function divisionOf(text: string): Unit | undefined {
+  if (!WHOLE_DIVISION.test(text)) return undefined;
+  // 0.01 and 1/100 have as many zeros.
+  const zeros = text.replace(/[^0]/g, "").length;
+  return { dimension: { m: 1 }, factor: (text.endsWith("mm") ? 1e-3 : INCH_M) / 10 ** zeros };
+}
+
 /** Reads `kN`, `kN·m`, `mm/kN²` or `m/s^2`. Case matters: MN is not mN. */
 export function parseUnit(text: string): Unit | undefined {
   const plain = text.trim().replaceAll("\u03bc", "µ").replaceAll("\u2126", "Ω");
-  const atom = ATOMS.get(plain || "1");
+  const atom = ATOMS.get(plain || "1") ?? divisionOf(plain);
   if (atom || plain.length > MAX_UNIT_LENGTH) return atom;
   const [above, ...below] = plain.replaceAll("²", "2").replaceAll("³", "3").replaceAll("⁴", "4").split("/");
   const unit: Unit = { dimension: {}, factor: 1 };

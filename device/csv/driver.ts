@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { z } from "zod";
+import type { Input } from "../../core/log/block.ts";
 import { cellsOf } from "../../core/text/cells.ts";
 import { areUnits, COMMENT_MARK, nameAndUnit, opensComment } from "../../core/text/column-head.ts";
 import { encodingOf, lineDecoder } from "../../core/text/encoding.ts";
@@ -7,10 +8,9 @@ import { EPOCH_NAMES } from "../../core/text/epoch-names.ts";
 import { EPOCHS } from "../../core/text/epochs.ts";
 import { isRow, liveRowReader } from "../../core/text/live-cells.ts";
 import { isMissing } from "../../core/text/numbers.ts";
-import { unitOf } from "../../core/text/unit-names.ts";
+import { knownUnit, respelt, statedUnitOf, unitOf } from "../../core/text/unit-names.ts";
 import { convert } from "../../core/units/units.ts";
 import { defineDriver } from "../driver.ts";
-import type { Field } from "../text/fields.ts";
 import { lineSplitter } from "../text/lines.ts";
 import { fieldIndex, rowShape, rowWriter } from "../text/rows.ts";
 
@@ -23,10 +23,21 @@ const NEEDS = {
   dateOrder: 'a date that needs the device\'s "dateOrder"',
 };
 
-function headOf(cell: string): Omit<Field, "value"> {
+interface Head {
+  /** What an input may call it. */
+  label: string;
+  name: string;
+  /** As it is written. */
+  unit: string;
+  known?: string;
+  /** Its bracket may be a part of its name, as in "Load (left)". */
+  mayBeName?: boolean;
+}
+
+function headOf(cell: string, spellings: unknown): Head {
   const head = nameAndUnit(cell);
-  const unit = unitOf(head);
-  return unit ? { label: head.name, unit } : { label: cell };
+  const known = unitOf({ ...head, unit: respelt(head.unit, spellings) });
+  return known ? { ...head, label: head.name, known } : { ...head, label: cell, mayBeName: true };
 }
 
 /** Lines arrive as Latin-1. One that is not UTF-8, and opens with words, shows the encoding. */
@@ -61,10 +72,13 @@ export const csvDriver = defineDriver({
     const { wanted, put, send } = rowWriter(device);
     const [asText, readRow] = [textReader(), liveRowReader(settings)];
     const labelled = wanted.some((input) => typeof input === "string");
-    let header: Omit<Field, "value">[] = [];
+    let header: Head[] = [];
+    /** For each input, the unit that the header states. */
+    let stated: (string | undefined)[] | undefined;
     let columns = labelled ? undefined : wanted.map(Number);
     let underHeader = false;
     let hasUnits = false;
+    let hadUnits = false;
     const timeIndex = settings.time ? device.inputs.length : -1;
     const epoch = settings.time && settings.epoch && EPOCHS[settings.epoch];
     const tickUs = convert(1, settings.time?.unit ?? "s", "us");
@@ -72,14 +86,31 @@ export const csvDriver = defineDriver({
     /** A row of units, and any such as TOA5's "Smp" that follow it. */
     function readUnderHeader(cells: string[]): boolean {
       if (hasUnits) return labelled || cells[0] === "";
-      const units = cells.map((cell) => unitOf(nameAndUnit("", cell)));
-      hasUnits = units.some(Boolean);
-      header = header.map((name, i) => (units[i] ? { ...name, unit: units[i] } : name));
+      const units = cells.map((cell) => nameAndUnit("", cell).unit);
+      const known = units.map((unit) => knownUnit(respelt(unit, settings.units)));
+      // A row with no known unit is one of units by its place, or by TOA5's "TS".
+      hasUnits = known.some(Boolean) || cells[0] === "TS" || (hadUnits && labelled);
+      if (hasUnits)
+        header = header.map((head, i) =>
+          known[i] || (units[i] && !(head.unit && head.known))
+            ? { ...head, unit: units[i], known: known[i], mayBeName: false }
+            : head,
+        );
       return hasUnits || labelled;
     }
 
+    function statedFor(input: Input, index: number): string | undefined {
+      const head = header[columns?.[index] ?? -1];
+      if (!head) return undefined;
+      const isName = head.mayBeName && typeof input === "string" && head.unit !== "";
+      // The writer looks the device's own spellings up.
+      if (head.unit) return isName ? undefined : head.unit;
+      return statedUnitOf(head, device.units?.[index]);
+    }
+
     function readWords(cells: string[], line: string, isComment = false): void {
-      const names = cells.map(headOf);
+      stated = undefined;
+      const names = cells.map((cell) => headOf(cell, settings.units));
       const labels = names.map(({ label }) => label);
       const found = wanted.map((input) => Math.max(fieldIndex(cells, input), fieldIndex(labels, input)));
       const missing = wanted.filter((_, index) => found[index] < 0);
@@ -122,20 +153,22 @@ export const csvDriver = defineDriver({
         // With no header, nothing else tells "Specimen,7" from a row.
         sink.reject("not a row of numbers", line);
       } else {
+        stated ??= device.inputs.map(statedFor);
+        hadUnits = hasUnits;
         underHeader = false;
         const unread = columns.find((at) => Number.isNaN(numbers[at]) && !isMissing(cells[at] ?? ""));
         const needs = row[unread ?? -1]?.needs;
         if (unread !== undefined)
           sink.reject(needs ? NEEDS[needs] : "a cell that is not a number", cells[unread]);
         for (const [index, at] of columns.entries())
-          put(index, { value: numbers[at] ?? Number.NaN, unit: row[at]?.unit ?? header[at]?.unit });
+          put(index, { value: numbers[at] ?? Number.NaN, unit: row[at]?.unit ?? stated[index] });
         const { value = Number.NaN, date } = row[columns[timeIndex]] ?? {};
         const counted = date ? undefined : epoch;
         if (counted) put(timeIndex, { value: counted.toUs(value, tickUs) / tickUs });
         send(counted ? !counted.isLocal : date?.offsetUs !== undefined);
         sink.found?.(
           numbers
-            .map((value, at) => ({ input: header[at]?.label || at, value, unit: header[at]?.unit }))
+            .map((value, at) => ({ input: header[at]?.label || at, value, unit: header[at]?.known }))
             .filter(({ value }, at) => !Number.isNaN(value) && !row[at].date),
         );
       }

@@ -1,4 +1,5 @@
 /** Decides which of a device's lines are readings. Banners, half lines and noise never are. */
+import type { Input } from "../../core/log/block.ts";
 import type { DriverDevice } from "../driver.ts";
 import { asText, type Field, labelAndUnit, readFields, readPlain } from "./fields.ts";
 import { hasSignApart } from "./indicators.ts";
@@ -11,6 +12,9 @@ const LINES_TO_TRUST = 3;
 type Device = DriverDevice<RowSettings>;
 
 const isPlain = (fields: Field[]): boolean => fields.every(({ label, unit }) => !label && !unit);
+/** A line's labels have lost their units, and an input may have kept its own. */
+const labelIndex = (labels: (string | undefined)[], input: Input): number =>
+  fieldIndex(labels, typeof input === "string" ? (labelAndUnit(input).label ?? input) : input);
 const shapeOf = (fields: Field[]): string =>
   fields.map(({ label = "", unit }) => label + (unit ? "+" : "")).join();
 
@@ -68,7 +72,7 @@ function byLabel({ sink }: Device, { wanted, row, put, send }: RowWriter) {
 
     read(fields: Field[], line: string): void {
       const labels = fields.map(({ label }) => label);
-      const found = wanted.map((input) => fieldIndex(labels, input));
+      const found = wanted.map((input) => labelIndex(labels, input));
       const named = found.filter((at, index) => at >= 0 && typeof wanted[index] === "string");
       if (named.length === 0) {
         sink.reject("none of the rig's labels", line);
@@ -141,6 +145,6 @@ export function lineReader(device: Device): LineTaker {
       .filter(Boolean)
       .map(labelAndUnit);
     const labels = names.map(({ label }) => label);
-    if (writer.wanted.every((input) => fieldIndex(labels, input) >= 0)) header = names;
+    if (writer.wanted.every((input) => labelIndex(labels, input) >= 0)) header = names;
   };
 }

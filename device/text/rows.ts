@@ -1,6 +1,7 @@
 /** From a line's fields to a scan: what the `text` and `csv` drivers share. */
 import { z } from "zod";
 import type { Input } from "../../core/log/block.ts";
+import { knownUnit, respelt } from "../../core/text/unit-names.ts";
 import { isZone, zoneConverter } from "../../core/text/zones.ts";
 import { ALL_TIME } from "../../core/time.ts";
 import { convert } from "../../core/units/units.ts";
@@ -30,6 +31,10 @@ export const rowShape = {
     .strictObject({ input: column, wraps: z.int().min(2).optional().describe("The count that becomes 0") })
     .optional()
     .describe("The column that rises by one a line"),
+  units: z
+    .record(z.string(), z.string().refine(knownUnit, "needs a unit that creak knows, such as microstrain"))
+    .optional()
+    .describe("What the instrument's own spellings of units mean, such as { uStrn: microstrain }"),
 };
 
 export type RowSettings = z.infer<z.ZodObject<typeof rowShape>>;
@@ -47,7 +52,7 @@ export interface RowWriter {
 }
 
 export function rowWriter({
-  settings: { time, counter },
+  settings: { time, counter, units: spellings },
   inputs,
   units,
   sink,
@@ -66,7 +71,7 @@ export function rowWriter({
     wanted,
     row,
     put(index, { value, unit }) {
-      row[index] = keepers[index]?.(value, unit) ?? value;
+      row[index] = keepers[index]?.(value, unit && spellings ? respelt(unit, spellings) : unit) ?? value;
     },
     send(statesZone = false) {
       if (!time && !counter) return sink.scan(values);

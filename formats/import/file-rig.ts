@@ -1,18 +1,20 @@
 import { InputError } from "../../core/errors/errors.ts";
-import { type Channel, channelSchema } from "../../core/rig/channel.ts";
+import { type Channel, channelSchema, isUnscaled } from "../../core/rig/channel.ts";
 import { MAX_CHANNELS, type RecordedRig, recordedRigSchema } from "../../core/rig/schema.ts";
-import { unitOf } from "../../core/text/unit-names.ts";
-import { plainName, says, without } from "../../core/text/words.ts";
 import {
-  describeUnit,
-  fitsQuantity,
-  QUANTITIES,
-  type Quantity,
-  quantityOf,
-} from "../../core/units/quantities.ts";
-import { conversion } from "../../core/units/units.ts";
+  accelerationUnitOf,
+  namesAcceleration,
+  respelt,
+  statedUnitOf,
+  unitOf,
+} from "../../core/text/unit-names.ts";
+import { plainName, says, without } from "../../core/text/words.ts";
+import { describeUnit, fitsQuantity, type Quantity, quantityOf } from "../../core/units/quantities.ts";
+import { isBridgeOutput, isCount, meantUnit, statedConversion } from "../../core/units/stated.ts";
+import { parseUnit } from "../../core/units/units.ts";
 import { findColumn, numericColumns, type Roles } from "./roles.ts";
 import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
+import { RAW } from "./told-units.ts";
 
 export const FILE_DEVICE = "file";
 
@@ -26,21 +28,41 @@ export function slug(name: string): string {
   return id.slice(0, 56) || "unnamed";
 }
 
-/** A scale reads a load in kilograms or pounds. */
-const AS_FORCE: Record<string, string | undefined> = { kg: "kgf", g: "gf", t: "tf", lb: "lbf", lbs: "lbf" };
+/** Gauges that vibrate together are logged together, so `g` beside m/s² is no mass unless its name says so. */
+function asAcceleration(column: SurveyedColumn, columns: SurveyedColumn[]): string | undefined {
+  const isPlainly = (each: SurveyedColumn): boolean =>
+    namesAcceleration(each.name)
+      ? !!accelerationUnitOf(each)
+      : fitsQuantity(unitOf(each) ?? "", "acceleration");
+  const unit = accelerationUnitOf(column);
+  const mayBeMass = says(column.name, "force") || says(column.name, "mass");
+  return unit && (isPlainly(column) || (!mayBeMass && columns.some(isPlainly))) ? unit : undefined;
+}
 
-function measureOf(column: SurveyedColumn, roles: Roles): { quantity: Quantity; unit: string } {
+/** Per cents and parts per million have a strain's dimension, but are as often a humidity or a gas. */
+const isStrainUnit = (unit: string): boolean => /strain|µε|^(µm|um|mm|m|in|mil) ?\/ ?(mm|m|in)$/.test(unit);
+
+function measureOf(
+  column: SurveyedColumn,
+  columns: SurveyedColumn[],
+  roles: Roles,
+): { quantity: Quantity; unit: string } {
   const stated = unitOf(column);
-  const unit = column === roles.force ? (AS_FORCE[stated ?? ""] ?? stated) : stated;
+  const unit =
+    column === roles.force ? stated && meantUnit(stated, "N") : (asAcceleration(column, columns) ?? stated);
   if (column === roles.cycle) return { quantity: "count", unit: "count" };
+  if (unit !== undefined && (isBridgeOutput(unit) || isCount(unit))) return { quantity: "other", unit };
   if (column === roles.strain && !column.unit)
     return {
       quantity: "strain",
       unit: unit ?? (column.extremes.max - column.extremes.min < 2 ? "1" : "microstrain"),
     };
   const quantity = unit === undefined ? undefined : quantityOf(unit);
-  const isStrain = column === roles.strain || unit === "microstrain";
-  if (unit === undefined || !quantity || (quantity === "strain" && !isStrain))
+  if (
+    unit === undefined ||
+    !quantity ||
+    (quantity === "strain" && column !== roles.strain && !isStrainUnit(unit))
+  )
     return { quantity: "other", unit: (unit ?? column.unit).slice(0, 32) };
   return { quantity: quantity === "pressure" && column === roles.force ? "stress" : quantity, unit };
 }
@@ -87,7 +109,7 @@ export function rigOfFile(name: string, table: SurveyedTable, roles: Roles): Rec
         device: FILE_DEVICE,
         input: String(column.index),
         description,
-        ...measureOf(column, roles),
+        ...measureOf(column, columns, roles),
       }),
     };
   });
@@ -124,20 +146,45 @@ function columnFor(
   return isOnly ? (roles as Record<string, SurveyedColumn | undefined>)[channel.quantity] : undefined;
 }
 
+/** The roles through which a rig's channels find their columns, for want of a name or a choice. */
+export const rolesLeanedOn = (rig: RecordedRig, table: SurveyedTable, choices: string[] = []): string[] =>
+  rig.channels
+    .filter(({ id, input }) => input !== undefined && !choices.some((pair) => pair.startsWith(`${id}=`)))
+    .filter((channel) => !columnFor(channel, rig, table, {}))
+    .map(({ quantity }) => quantity);
+
+/** Why a stated unit cannot feed a channel. */
+export function describeStated(unit: string): string {
+  if (isBridgeOutput(unit)) return `"${unit}" is a bridge's output, which needs a calibration`;
+  return isCount(unit) ? `"${unit}" is a count, which needs a calibration` : describeUnit(unit);
+}
+
+/** `--unit` converts nothing, so the advice never names a unit. */
+function unitAdvice(channel: Channel, { name }: SurveyedColumn, unit: string): string {
+  const other = `choose another column with --channel "${channel.id}=COLUMN"`;
+  const raw = `--unit "${name}=${RAW}"`;
+  if (!parseUnit(unit)) return `Say what "${unit}" stands for with --unit "${name}=UNIT", or ${other}`;
+  return isUnscaled(channel)
+    ? `Give the channel a "scale" or a "sensor" for ${unit} and add ${raw}, or ${other}`
+    : `If the channel's calibration is for ${unit}, add ${raw}. Otherwise ${other}`;
+}
+
 /** A column with a unit holds values, which are converted. One without holds raw numbers, which the rig calibrates. */
-function readFrom(channel: Channel, column: SurveyedColumn): Channel {
+function readFrom(channel: Channel, column: SurveyedColumn, rig: RecordedRig): Channel {
   const wired = { ...channel, device: FILE_DEVICE, input: String(column.index) };
-  const unit = unitOf(column);
-  if (!column.unit && (unit === undefined || !conversion(unit, channel.unit))) return wired;
-  const asForce = fitsQuantity(channel.unit, "force") ? AS_FORCE[unit ?? ""] : undefined;
+  const spellings = rig.devices.find(({ id }) => id === channel.device)?.units;
+  const head = { name: column.name, unit: respelt(column.unit, spellings) };
+  const unit = column.isRaw ? undefined : statedUnitOf(head, channel.unit || "1");
+  if (unit === undefined) return wired;
   const by =
-    column.unit === channel.unit
+    column.unit === channel.unit && column.unit
       ? { scale: 1, offset: 0 }
-      : conversion(asForce ?? unit ?? column.unit, channel.unit);
+      : statedConversion(unit, channel.unit);
   if (by) return { ...wired, ...by, sensor: undefined };
+  if (!column.unit && !isUnscaled(channel)) return wired;
   throw new InputError("unit-mismatch", {
-    cause: `The column "${column.name}" cannot feed the channel "${channel.id}" in ${channel.unit}: ${describeUnit(unit ?? column.unit)}`,
-    fix: `Choose another with --channel "${channel.id}=COLUMN", or state its unit, as in --unit "${column.name}=${QUANTITIES[channel.quantity][0] ?? channel.unit}"`,
+    cause: `The column "${column.name}" cannot feed the channel "${channel.id}" in ${channel.unit}: ${describeStated(unit)}`,
+    fix: unitAdvice(channel, column, unit),
   });
 }
 
@@ -163,7 +210,7 @@ export function rigOnFile(
     const choice = chosen.get(channel.id);
     const column =
       choice === undefined ? columnFor(channel, rig, table, roles) : findColumn(table, choice, "--channel");
-    if (column) return readFrom(channel, column);
+    if (column) return readFrom(channel, column, rig);
     throw new InputError("no-such-column", {
       place: table.name,
       cause: `No column is plainly the rig's channel "${channel.id}"`,

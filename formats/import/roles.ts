@@ -4,10 +4,11 @@ import { epochOf } from "../../core/text/epochs.ts";
 import { knownUnit, unitOf } from "../../core/text/unit-names.ts";
 import type { Sense } from "../../core/text/vocabulary.ts";
 import { plainName, says } from "../../core/text/words.ts";
-import { describeUnit, fitsQuantity, type Quantity } from "../../core/units/quantities.ts";
+import { fitsQuantity, type Quantity } from "../../core/units/quantities.ts";
+import { meantUnit } from "../../core/units/stated.ts";
 import { conversion } from "../../core/units/units.ts";
 import { calendarOf } from "./calendar.ts";
-import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
+import { holdsValues, type SurveyedColumn, type SurveyedTable } from "./survey.ts";
 
 export const ROLES = ["time", "force", "displacement", "strain", "cycle"] as const;
 export type Role = (typeof ROLES)[number];
@@ -15,7 +16,7 @@ export type Roles = Partial<Record<Role, SurveyedColumn>>;
 
 /** What the user says of the columns: each by its name, or by its number among those that `inspect` lists. */
 export interface ColumnChoices extends Partial<Record<Role, string>> {
-  /** `COLUMN=UNIT`, for a file that states none. */
+  /** `COLUMN=UNIT`, in place of what the file states. */
   unit?: string[];
 }
 
@@ -59,7 +60,9 @@ function pointsForPlace(column: SurveyedColumn): number {
   const side = has("specimenSide") || -has("machineSide");
   // "Деформация" and "deformación" are more often a strain.
   const mayBeStrain = has("strain") && !unitOf(column);
-  return side - 2 * has("absolute") - 1.5 * Number(isUnzeroed(column)) - Number(mayBeStrain);
+  return (
+    side + has("middle") / 2 - 2 * has("absolute") - 1.5 * Number(isUnzeroed(column)) - Number(mayBeStrain)
+  );
 }
 
 /** `rank` is the place of the unit's quantity among those of the role, or −1 with no unit. */
@@ -86,7 +89,8 @@ function scoreOf(column: SurveyedColumn, role: Role, drives: SurveyedColumn[]): 
   const flaws = Number(says(name, "command")) + Number(min === max) + Number(role === "time" && falls > 0);
   // A force is nearer the machine than a stress that was worked out from it.
   const derived = role === "force" && says(name, "stress");
-  const forName = (named ? 4 - 3 * Number(derived) : 0) + (onlyRises && says(name, "total") ? 1 : 0);
+  const isTotal = (onlyRises || role === "force") && says(name, "total");
+  const forName = (named ? 4 - 3 * Number(derived) : 0) + Number(isTotal);
   const forPlace = role === "displacement" ? pointsForPlace(column) - 6 * Number(isIdle(column, drives)) : 0;
   return Math.max(0.5, 10 + forName + forPlace + pointsForUnit(rank) - 7 * flaws);
 }
@@ -107,34 +111,24 @@ export function columnsMeant(table: SurveyedTable, wanted: string): SurveyedColu
     : [];
 }
 
+const isUnread = (column: SurveyedColumn): boolean => !holdsValues(column);
+
 export function findColumn(table: SurveyedTable, wanted: string, flag: string): SurveyedColumn {
   const found = columnsMeant(table, wanted);
   const names = table.columns.map(({ name }) => name);
   if (found.length === 1) return found[0];
+  if (found.length === 0 && columnsMeant({ ...table, columns: table.allColumns }, wanted).some(isUnread))
+    throw new InputError("no-such-column", {
+      place: flag,
+      cause: `The column "${wanted}" holds no number, date or time that creak can read`,
+      fix: "Choose another, or write the file with plain numbers in it",
+    });
   const numbers = found.map(({ number }) => number).join(", ");
   throw new InputError("no-such-column", {
     place: flag,
     cause: found.length === 0 ? `There is no column "${wanted}"` : `Several columns are named "${wanted}"`,
     fix: found.length === 0 ? suggest(wanted, names) : `Give one's number: ${numbers}`,
   });
-}
-
-/** Gives columns the units that the user states. */
-export function applyUnits(table: SurveyedTable, stated: string[] = []): void {
-  for (const pair of stated) {
-    const [column, unit] = [pair.slice(0, pair.lastIndexOf("=")), pair.slice(pair.lastIndexOf("=") + 1)];
-    if (!pair.includes("=") || !knownUnit(unit)) {
-      const cause = pair.includes("=") ? describeUnit(unit) : `"${pair}" has no "="`;
-      throw new InputError("unknown-unit", {
-        place: "--unit",
-        cause,
-        fix: 'Write it as in --unit "Load=kN"',
-      });
-    }
-    // Specimens side by side have the same names, and the same units.
-    const meant = columnsMeant(table, column);
-    for (const each of meant.length > 0 ? meant : [findColumn(table, column, "--unit")]) each.unit = unit;
-  }
 }
 
 /** An elapsed time that is plainly one is finer than the dates beside it. */
@@ -178,4 +172,19 @@ export function rolesOf(table: SurveyedTable, choices: ColumnChoices): Roles {
       ofKind("date") ?? year ?? ofKind("clock") ?? roles.time ?? numericColumns(table).find(holdsDates);
   }
   return roles;
+}
+
+/** The other columns that could have a role: those that measure the same kind of thing, and move. */
+export function rivalsOf(table: SurveyedTable, roles: Roles, role: Role): SurveyedColumn[] {
+  const chosen = roles[role];
+  if (!chosen) return [];
+  const kindOf = (column: SurveyedColumn): string => meantUnit(unitOf(column) ?? "", "N");
+  return numericColumns(table).filter(
+    (column) =>
+      !Object.values(roles).includes(column) &&
+      scoreOf(column, role, []) > 0 &&
+      column.extremes.max > column.extremes.min &&
+      !says(column.name, "command") &&
+      (!kindOf(column) || !kindOf(chosen) || conversion(kindOf(column), kindOf(chosen))),
+  );
 }

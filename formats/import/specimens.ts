@@ -2,6 +2,7 @@
 import { unitOf } from "../../core/text/unit-names.ts";
 import { labelsSpecimen, plainName, says } from "../../core/text/words.ts";
 import { batchesOf, rowChooser } from "./batches.ts";
+import { groupBy } from "./binary/channels.ts";
 import { groupStarts } from "./cells/captions.ts";
 import { rolesOf } from "./roles.ts";
 import {
@@ -226,6 +227,18 @@ async function within(
   return all.length > 1 && (!isBare || startAlike(all)) ? { all, areDoubtful } : undefined;
 }
 
+/** Specimens with the same header share a table, though another's stands between them. */
+function inFileOrder(specimens: Specimen[]): Specimen[] {
+  const lineOf = ({ sections = [], only }: Specimen): number => {
+    const section = sections.find(({ row }) => row === (only && "from" in only ? only.from : 0));
+    return (section && !sections[0].part ? section.line : undefined) ?? Number.NaN;
+  };
+  const sheets = groupBy(specimens, ({ title = "" }) => title);
+  return sheets.flatMap((own) =>
+    own.some((each) => Number.isNaN(lineOf(each))) ? own : own.toSorted((a, b) => lineOf(a) - lineOf(b)),
+  );
+}
+
 /** Undefined where the table is one test's, and no other is like it. */
 export async function specimensOf(
   survey: Survey,
@@ -244,5 +257,5 @@ export async function specimensOf(
     if (!own || own.areDoubtful) all.push({ ...each, specimen: titleOf(each) ?? "" });
     else all.push(...own.all.map((part) => ({ ...part, specimen: called(part.specimen) })));
   }
-  return { all: namedApart(all.slice(0, MAX_SPECIMENS)) };
+  return { all: namedApart(inFileOrder(all.slice(0, MAX_SPECIMENS))) };
 }

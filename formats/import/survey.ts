@@ -64,6 +64,10 @@ export interface SurveyedColumn extends ColumnHead {
   index: number;
   /** What `inspect` and the flags call it. They count the columns of numbers from 1. */
   number?: number;
+  /** The file's own unit, where the user has put another in its place. */
+  writtenUnit?: string;
+  /** The user says that it holds raw numbers, whatever its header says. */
+  isRaw?: boolean;
   extremes: Extremes;
 }
 

@@ -16,6 +16,8 @@ export interface ColumnHead {
   unit: string;
   /** A `date` is in microseconds since 1970 UTC, and a `clock` in microseconds since midnight. */
   kind: "number" | "date" | "clock" | "text";
+  /** The clock shows only minutes and seconds. */
+  isStopwatch?: boolean;
   /** What a date column has shown so far. */
   dates?: { orders: Set<DateOrder>; ambiguous?: { place: string; text: string }; zoneless: boolean };
   /** What stands over it in a row that names specimens. */
@@ -29,6 +31,8 @@ export interface ColumnHead {
 /** Rows that follow words, a repeated header or the start of another file. */
 export interface Section {
   row: number;
+  /** Where it stands in its file or sheet. */
+  line?: number;
   /** The specimen that is named above it, in so many words. */
   specimen?: string;
   /** The file that begins there, of several that are read as one. */

@@ -136,30 +136,39 @@ function calendarAxis({ columns, wallUs }: Calendar, { zone }: ImportOptions): T
   return { kind: "utc", basis, options: {}, start };
 }
 
-function clockAxis({ name, index }: SurveyedColumn): TimeAxis {
+function clockAxis({ name, index, isStopwatch, extremes }: SurveyedColumn): TimeAxis {
+  // A spreadsheet's mm:ss.0 starts again each hour, and its [mm]:ss.0 never.
+  const stopwatchTurnUs = extremes.max < HOUR_US ? HOUR_US : ALL_TIME.toUs;
+  const turnUs = isStopwatch ? stopwatchTurnUs : DAY_US;
+  const leapUs = turnUs / 24;
   const start = (): ((batch: Batch) => Float64Array) => {
     let [beforeUs, lastUs] = [Number.NaN, Number.NaN];
     const after = (fromUs: number, clockUs: number): number => {
-      const timeUs = Math.floor((fromUs || 0) / DAY_US) * DAY_US + clockUs;
-      return timeUs < fromUs - DAY_US / 2 ? timeUs + DAY_US : timeUs;
+      const timeUs = Math.floor((fromUs || 0) / turnUs) * turnUs + clockUs;
+      return timeUs < fromUs - turnUs / 2 ? timeUs + turnUs : timeUs;
     };
     return ({ columns }) =>
       columns[index].map((clockUs) => {
         if (Number.isNaN(clockUs)) return clockUs;
         // One wrong stamp must not pass for a midnight.
         const resumedUs = after(beforeUs, clockUs) - beforeUs;
-        if (Math.abs(lastUs - beforeUs) > HOUR_US && resumedUs > 0 && resumedUs < HOUR_US) lastUs = beforeUs;
+        if (Math.abs(lastUs - beforeUs) > leapUs && resumedUs > 0 && resumedUs < leapUs) lastUs = beforeUs;
         [beforeUs, lastUs] = [lastUs, after(lastUs, clockUs)];
         return lastUs;
       });
   };
-  return { kind: "elapsed", basis: `"${name}", a time of day`, options: {}, start };
+  return {
+    kind: "elapsed",
+    basis: `"${name}", ${isStopwatch ? "in minutes and seconds" : "a time of day"}`,
+    options: {},
+    start,
+  };
 }
 
 function dateAxis(date: SurveyedColumn, table: SurveyedTable, { dateOrder, zone }: ImportOptions): TimeAxis {
   const order = dateOrderOf({ ...date, name: `${date.name} ${date.unit}` }, dateOrder);
   const clock = table.columns.find(
-    ({ kind, index }) => kind === "clock" && Math.abs(index - date.index) === 1,
+    ({ kind, index, isStopwatch }) => kind === "clock" && !isStopwatch && Math.abs(index - date.index) === 1,
   );
   const zoneWords = date.dates?.zoneless ? `, ${zoneInWords(zone)}` : "";
   const basis = `"${date.name}"${clock ? ` and "${clock.name}"` : ""}${zoneWords}`;

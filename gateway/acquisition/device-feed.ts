@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Input, lastTimeUs, type RawBlock } from "../../core/log/block.ts";
 import type { RigEvent } from "../../core/log/events.ts";
-import { measuredChannels } from "../../core/rig/channel.ts";
+import { type Channel, measuredChannels } from "../../core/rig/channel.ts";
 import type { Device } from "../../core/rig/device.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import type { DeviceStatus, Doubt } from "../../core/status/status.ts";
@@ -14,9 +14,10 @@ import { Timestamper } from "../time/timestamper.ts";
 import { Counts } from "./counts.ts";
 import { DatedRows, followsFile, isDate } from "./dated-rows.ts";
 import { QualityWatch, qualityWatchOf } from "./quality.ts";
-import { firstUnitOf, wantedUnitOf } from "./raw-units.ts";
+import { firstUnitOf, rememberedUnit, wantedUnitOf } from "./raw-units.ts";
 import { Rejects } from "./rejects.ts";
 import { ScanBuffer } from "./scan-buffer.ts";
+import { newKindDoubt, unitDoubts } from "./unit-doubts.ts";
 
 const LEAST_TIMEOUT_US = 5e6;
 const FIRST_TIMEOUT_US = 60e6;
@@ -58,6 +59,9 @@ export class DeviceFeed implements ScanSink {
   readonly #continuity: Continuity;
   #counts?: Counts;
   readonly #doubts = new Map<string, Doubt>();
+  /** For each input, the channels that read it. */
+  #readers: Channel[][] = [];
+  readonly #rawUnits = new Map<Input, string>();
   #lostPositionUs = 0;
   #isHeldBack = false;
   #state: DeviceStatus["state"] = "absent";
@@ -96,6 +100,7 @@ export class DeviceFeed implements ScanSink {
     const inputs = [...new Set(channels.map(({ input }) => input))];
     const readers = inputs.map((input) => channels.filter((channel) => channel.input === input));
     const units = readers.map(wantedUnitOf);
+    this.#readers = readers;
     this.#counts = new Counts(
       this.counters,
       readers.map((same) => ({ key: String(same[0].input), channels: same.map(({ id }) => id) })),
@@ -106,12 +111,23 @@ export class DeviceFeed implements ScanSink {
       [this.#qualities, this.#quality] = [qualities, qualityWatchOf(channels, this.settings.id, inputs)];
     }
     if (isDeepStrictEqual([inputs, units], [this.inputs, this.units])) return false;
+    for (const input of this.inputs) this.doubt(`unit of ${input}`, undefined);
+    this.#rawUnits.clear();
     [this.inputs, this.units, this.#buffer] = [inputs, units, new ScanBuffer(inputs.length)];
     return true;
   }
 
   firstUnit(input: Input, stated: string): string {
-    return firstUnitOf(this.counters, input, stated);
+    const wanted = this.units[this.inputs.indexOf(input)];
+    const before = rememberedUnit(this.counters, input);
+    const first = firstUnitOf(this.counters, input, stated, wanted);
+    if (before !== undefined && first !== before && wanted === undefined)
+      this.doubt(`kind of ${input}`, newKindDoubt(input, before, first));
+    return first;
+  }
+
+  rawUnit(input: Input, unit: string): void {
+    this.#rawUnits.set(input, unit);
   }
 
   /** A device that is only an output need never speak. */
@@ -291,6 +307,12 @@ export class DeviceFeed implements ScanSink {
       firstUnits: _units,
       ...counters
     } = this.counters;
+    const doubts = [
+      ...this.#doubts.values(),
+      ...[...this.#rawUnits].flatMap(([input, unit]) =>
+        unitDoubts(this.#readers[this.inputs.indexOf(input)] ?? [], unit),
+      ),
+    ];
     return {
       id,
       state: this.#state,
@@ -299,7 +321,7 @@ export class DeviceFeed implements ScanSink {
       rateHz,
       timeSource: source,
       driftPpm,
-      ...(this.#doubts.size > 0 && { doubts: [...this.#doubts.values()] }),
+      ...(doubts.length > 0 && { doubts }),
     };
   }
 

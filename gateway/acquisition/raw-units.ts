@@ -3,7 +3,8 @@ import type { Input } from "../../core/log/block.ts";
 import type { EventOf } from "../../core/log/events.ts";
 import { type Channel, isUnscaled, measuredChannels } from "../../core/rig/channel.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
-import { conversion } from "../../core/units/units.ts";
+import { meantUnit, readingConversion, statedConversion } from "../../core/units/stated.ts";
+import { parseUnit } from "../../core/units/units.ts";
 import { rawUnitOf } from "../../device/stated-units.ts";
 import type { Checkpoint, DeviceCounters } from "../storage/checkpoint.ts";
 
@@ -11,12 +12,25 @@ import type { Checkpoint, DeviceCounters } from "../storage/checkpoint.ts";
 export const wantedUnitOf = (readers: Channel[]): string | undefined =>
   readers.every(isUnscaled) ? readers[0]?.unit : undefined;
 
-/** A unit of another kind is another instrument's, and takes the place of the first. */
-export function firstUnitOf(counters: DeviceCounters, input: Input, stated: string): string {
-  const first = new Map(Object.entries(counters.firstUnits ?? {})).get(String(input));
-  if (first !== undefined && conversion(stated, first)) return first;
-  counters.firstUnits = { ...counters.firstUnits, [input]: stated };
-  return stated;
+export const rememberedUnit = ({ firstUnits = {} }: DeviceCounters, input: Input): string | undefined =>
+  new Map(Object.entries(firstUnits)).get(String(input));
+
+/**
+ * A known unit of another kind is another instrument's, and takes the place of the first, unless the channel still
+ * wants the first kind. "kg" is kept as "kgf" only if it was converted as such from the start: a zero or a
+ * calibration may rest on the raw numbers that a recording has.
+ */
+export function firstUnitOf(counters: DeviceCounters, input: Input, stated: string, wanted?: string): string {
+  const first = rememberedUnit(counters, input);
+  const meant = meantUnit(stated, wanted);
+  if (
+    first !== undefined &&
+    (statedConversion(stated, first) || (wanted && readingConversion(first, wanted)))
+  )
+    return first;
+  if (!parseUnit(meant)) return first ?? stated;
+  counters.firstUnits = { ...counters.firstUnits, [input]: meant };
+  return meant;
 }
 
 /** For the event of an edit: the channels whose raw numbers come in another unit from then on. */

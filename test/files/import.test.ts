@@ -63,7 +63,7 @@ describe("text as people save it", () => {
   });
 
   test("a missing or unreadable value is never a zero", async () => {
-    const { values, notes } = await read("a,b (kN)\n1,5\n2,NAN\n3,\n4,7x\n5,8 N\n6,9\n");
+    const { values, notes } = await read("a,b (kN)\n1,5\n2,NAN\n3,\n4,7x\n5,8 mm\n6,9\n");
     expect(values.b).toEqual([5, NaN, NaN, NaN, NaN, 9]);
     expect(notes).toMatch(/:5: left out "7x" as unreadable in "b", and 1 more/);
   });

@@ -125,12 +125,12 @@ test("init writes a rig from a sketch's labels, and check reads it and names its
 
   temperature = "nan";
   const mistaken = readFileSync(file, "utf8")
-    .replace("quantity: mass", "quantity: force")
-    .replace("unit: kg", "unit: kN");
+    .replace("quantity: mass", "quantity: displacement")
+    .replace("unit: kg", "unit: mm");
   const bad = await finished("check", rigFile(mistaken), "--seconds", "1", "--json");
   expect([bad.status, bad.json().faults]).toEqual([
     1,
-    [expect.stringContaining("sends kg, but the channel is in kN"), expect.stringContaining("not numbers")],
+    [expect.stringContaining("sends kg, but the channel is in mm"), expect.stringContaining("not numbers")],
   ]);
 });
 

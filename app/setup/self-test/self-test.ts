@@ -93,11 +93,7 @@ export async function selfTest(
     }
     const [last, countedS] = [await source.look(), (performance.now() - startMs) / 1000];
 
-    const { faults, warnings } = judge(
-      rig,
-      { devices: last.devices, channels: rest.channels },
-      source.stated,
-    );
+    const { faults, warnings } = judge(rig, { devices: last.devices, channels: rest.channels });
     const ofCheck = (result: Verdict["result"]) => (note: string) => {
       const [about, ...words] = note.split(": ");
       const { port } = rig.devices.find(({ id }) => id === about) ?? {};

@@ -1,5 +1,5 @@
 import { InputError } from "../../../core/errors/errors.ts";
-import { clockOf, dateOf, dateReader } from "../../../core/text/dates.ts";
+import { clockOf, dateOf, dateReader, stopwatchUsOf } from "../../../core/text/dates.ts";
 import {
   type DecimalMark,
   isMissing,
@@ -11,6 +11,7 @@ import {
 import { knownUnit } from "../../../core/text/unit-names.ts";
 import { labelsSpecimen, says } from "../../../core/text/words.ts";
 import { zoneConverter } from "../../../core/text/zones.ts";
+import { statedConversion } from "../../../core/units/stated.ts";
 import { type ColumnHead, type ImportOptions, MAX_SPECIMENS } from "../table.ts";
 
 /** Trimmed text, or a spreadsheet's number. */
@@ -27,7 +28,7 @@ export function kindOf(cell: Cell | undefined): CellKind {
   if (!/[\d０-９]/.test(cell)) return "text";
   if (spellingOf(cell)) return "number";
   if (dateOf(cell)) return "date";
-  if (clockOf(cell)) return "clock";
+  if (clockOf(cell) || stopwatchUsOf(cell) !== undefined) return "clock";
   return knownUnit(numberAndUnit(cell)?.[1] ?? "") ? "number" : "text";
 }
 
@@ -86,13 +87,16 @@ export class ColumnReader {
     this.settled = true;
     if (head.kind === "text") return Number.NaN;
     if (typeof cell === "number") return head.kind === "number" ? cell : undefined;
-    if (head.kind === "clock") return clockOf(cell)?.wallUs;
+    if (head.kind === "clock") return this.#clock(cell);
     return head.kind === "date" ? this.#date(cell, place) : this.#number(cell, place);
   }
 
   #number(text: string, place: () => string): number | undefined {
-    const spelling = spellingOf(text) ?? this.#withUnit(text);
-    if (!spelling) return undefined;
+    const spelling = spellingOf(text);
+    return spelling ? this.#valueOf(spelling, text, place) : this.#withUnit(text, place);
+  }
+
+  #valueOf(spelling: Spelling, text: string, place: () => string): number | undefined {
     const { mark, ambiguous } = spelling;
     const refuse = (cause: string): never => {
       throw new InputError("ambiguous-number", {
@@ -116,12 +120,23 @@ export class ColumnReader {
     return valueWith(spelling, this.decimal);
   }
 
-  /** A unit in the cell must be the column's. Another would be a wrong unit, read in silence. */
-  #withUnit(text: string): Spelling | undefined {
-    const [spelling, unit = ""] = numberAndUnit(text) ?? [];
-    if (!knownUnit(unit)) return undefined;
-    this.head.unit ||= unit;
-    return knownUnit(this.head.unit) === knownUnit(unit) ? spelling : undefined;
+  /** A display may change its range, so a cell's unit is converted to the column's: the header's, or else the first. */
+  #withUnit(text: string, place: () => string): number | undefined {
+    const [spelling, written = ""] = numberAndUnit(text) ?? [];
+    const unit = knownUnit(written);
+    if (!spelling || !unit) return undefined;
+    this.head.unit ||= written;
+    const own = knownUnit(this.head.unit) ?? this.head.unit;
+    const by = statedConversion(unit, own);
+    const value = by && this.#valueOf(spelling, text, place);
+    return by && value !== undefined && unit !== own ? value * by.scale + by.offset : value;
+  }
+
+  /** A column keeps to the form of its first cell, since "12:30" is 12.5 hours and "12:30.0" 12.5 minutes. */
+  #clock(text: string): number | undefined {
+    const stopwatchUs = stopwatchUsOf(text);
+    this.head.isStopwatch ??= stopwatchUs !== undefined;
+    return this.head.isStopwatch ? (stopwatchUs ?? stopwatchUsOf(`${text}.0`)) : clockOf(text)?.wallUs;
   }
 
   #date(text: string, place: () => string): number | undefined {

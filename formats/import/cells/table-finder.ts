@@ -120,6 +120,12 @@ export class TableFinder {
     if (!cells.some((cell) => kindOf(cell) === "number")) return false;
     const lead = filled(cells)[0];
     if (kindOf(lead) !== "text") return true;
+    // A row of units may hold "0.01 mm".
+    if (
+      !this.#isLabelled &&
+      filled(cells).every((cell) => typeof cell === "string" && cell !== "1" && knownUnit(cell))
+    )
+      return false;
     if (this.#open && this.#isLabelled && this.#continues(this.#open, cells)) return true;
     const names = uncommented(this.#above.at(-1)?.cells ?? [], widthOf(cells));
     const isNames =
@@ -147,7 +153,8 @@ export class TableFinder {
     if (table !== this.#open) this.#open?.builder.flush();
     this.#open = table;
     const { sections = [] } = table.builder.table;
-    if (sections.length < MAX_SECTIONS) sections.push(sectionUnder(written, table.builder.rowsKept, header));
+    if (sections.length < MAX_SECTIONS)
+      sections.push({ ...sectionUnder(written, table.builder.rowsKept, header), line: row.line });
     for (const dated of early) this.#take(table, dated);
     return table;
   }
