@@ -382,7 +382,7 @@ export class Gateway extends EventEmitter<{ status: [Status] }> {
 
   /** While the devices count for another test, this one's counts are those of its checkpoint. */
   #deviceStatus(): DeviceStatus[] {
-    const devices = this.#acquisition.devices.status();
+    const devices = this.#acquisition.devices.status(this.journal.calibration.overrides);
     if (this.#phase === "started") return devices;
     return devices.map((device) => {
       const { scans, gaps, lastScanUs, rejected } = this.#checkpoint.devices[device.id] ?? newCounters();

@@ -1,16 +1,25 @@
 /** The flags for reading a file, as a program gives them. A wrong one would be a wrong reading, so all are checked. */
 import { z } from "zod";
 import { TOLD_KINDS } from "../../core/findings/cycles.ts";
+import type { Rig } from "../../core/rig/schema.ts";
 import { EPOCH_NAMES } from "../../core/text/epoch-names.ts";
 import type { Log } from "../../core/text/logger.ts";
 
 const [text, texts] = [z.string(), z.array(z.string())];
 const positive = z.number().positive();
 
+/** A rig that has been checked has all its lists, however few were written. */
+const checkedRig = z.object({
+  version: z.number(),
+  channels: z.array(z.object()),
+  trips: z.array(z.object()),
+});
+const isRig = (given: unknown): boolean => typeof given === "string" || checkedRig.safeParse(given).success;
+
 export const fileOptionsSchema = z
   .strictObject({
-    /** The path of a rig file. */
-    rig: text,
+    /** The path of a rig file, or what `loadRig` or `defineRig` gave. */
+    rig: z.custom<string | Rig>(isRig, "Give the path of a rig file, or what loadRig or defineRig gave"),
     /** Told what was guessed, assumed or left out. */
     log: z.custom<Log>((given) => typeof given === "function", "This must be a function"),
     time: text,

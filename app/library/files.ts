@@ -21,9 +21,13 @@ export interface Samples {
   units: Record<string, string>;
 }
 
-async function open(path: string, { log, ...options }: SourceOptions): Promise<Source> {
+async function open(
+  path: string,
+  { log, rig, ...options }: FileOptions & Pick<SourceOptions, "whole">,
+): Promise<Source> {
   const { openSource } = await import("../sources/open.ts");
-  return openSource(path, { ...options, log: log && ((line) => log(withOptionNames(line))) });
+  const given = typeof rig === "object" ? { rig: rig.rig, loadedRig: rig } : { rig };
+  return openSource(path, { ...options, ...given, log: log && ((line) => log(withOptionNames(line))) });
 }
 
 async function* reading<Item>(

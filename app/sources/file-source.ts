@@ -115,8 +115,8 @@ function withChoices(rig: RecordedRig, { kind, drives, counts, smallestRange }: 
   return told.length === 0 ? rig : { ...rig, fatigue: { ...rig.fatigue, ...Object.fromEntries(told) } };
 }
 
-export const givenRig = ({ rig }: SourceOptions): RecordedRig | undefined =>
-  rig === undefined ? undefined : recordedRig(loadRig(rig));
+export const givenRig = ({ rig, loadedRig }: SourceOptions): RecordedRig | undefined =>
+  rig === undefined ? undefined : recordedRig(loadedRig ?? loadRig(rig));
 
 export async function fileSource(
   path: string,

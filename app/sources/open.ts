@@ -1,9 +1,8 @@
 import { isInService } from "../../analytics/structure.ts";
 import { InputError } from "../../core/errors/errors.ts";
-import { type RecordedRig, recordedRig } from "../../core/rig/schema.ts";
+import type { RecordedRig } from "../../core/rig/schema.ts";
 import { silent } from "../../core/text/logger.ts";
 import { ALL_TIME } from "../../core/time.ts";
-import { loadRig } from "../rig-file.ts";
 import { calibrated } from "./calibrated.ts";
 import { fileSource, givenRig } from "./file-source.ts";
 import { isForeign } from "./foreign-file.ts";
@@ -13,14 +12,15 @@ import { recordingSource } from "./recording-source.ts";
 import type { Source, SourceOptions } from "./source.ts";
 
 async function influxSource(address: string, options: SourceOptions): Promise<Source> {
-  if (options.rig === undefined) {
+  const given = givenRig(options);
+  if (!given) {
     throw new InputError("no-rig", {
       cause: "InfluxDB holds no units or model",
       fix: "Name the rig file with --rig",
     });
   }
   const { influxLog } = await import("./influx-source.ts");
-  const { rig, rawEntries } = await influxLog(address, recordedRig(loadRig(options.rig)), options);
+  const { rig, rawEntries } = await influxLog(address, given, options);
   return {
     name: rig.rig,
     rig,

@@ -29,7 +29,7 @@ function checkCorrection(corrected: RecordedRig, recorded: RecordedRig, file: st
   }
 }
 
-export function recordingSource(path: string, { rig: file, progress }: SourceOptions): Source {
+export function recordingSource(path: string, { loadedRig, rig: file, progress }: SourceOptions): Source {
   const recording = Recording.open(path);
   const recorded = recording.rig();
   const { firstEntry } = recording.segments[0].header;
@@ -37,7 +37,7 @@ export function recordingSource(path: string, { rig: file, progress }: SourceOpt
   const { events: course, endEntry = last, undoneZerosUs, ...told } = recording.course(last);
   recording.disregardZeros(undoneZerosUs);
   const withRow = (rig: Rig): Rig => (told.specimen ? rigWith(rig, told.specimen, builtInKinds.models) : rig);
-  const given = file === undefined ? undefined : recordedRig(withRow(loadRig(file)));
+  const given = file === undefined ? undefined : recordedRig(withRow(loadedRig ?? loadRig(file)));
   // No rig file makes simulated data real.
   const corrected = given && { ...given, simulated: given.simulated || recorded.simulated };
   if (corrected) checkCorrection(corrected, recorded, file ?? "");

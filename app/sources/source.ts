@@ -2,7 +2,7 @@ import type { Epoch } from "../../core/calibration/epochs.ts";
 import type { CourseEvent } from "../../core/log/course.ts";
 import type { Entry, RawEntry } from "../../core/log/entry.ts";
 import type { Progress } from "../../core/progress.ts";
-import type { RecordedRig } from "../../core/rig/schema.ts";
+import type { RecordedRig, Rig } from "../../core/rig/schema.ts";
 import type { TimeKind } from "../../core/text/format.ts";
 import type { Log } from "../../core/text/logger.ts";
 import type { Span } from "../../core/time.ts";
@@ -30,6 +30,8 @@ export interface SourceOptions
   start?: string;
   /** A rig file: for a foreign file the rig that it came from, and for a recording a corrected one. */
   rig?: string;
+  /** From a program, with its own drivers and models. `rig` is then only its name. */
+  loadedRig?: Rig;
   /** Counted from 1. By default, the longest. */
   table?: number;
   /** Of several in one file: a name, a number from 1, "all", or "none" to read them as one table. */

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Calibration } from "../../core/calibration/calibration.ts";
 import { type Input, lastTimeUs, type RawBlock } from "../../core/log/block.ts";
 import type { RigEvent } from "../../core/log/events.ts";
 import { type Channel, measuredChannels } from "../../core/rig/channel.ts";
@@ -293,7 +294,8 @@ export class DeviceFeed implements ScanSink {
     this.#rejects.report(nowUs);
   }
 
-  status(): DeviceStatus {
+  /** `overrides` are the calibrations that were made since the rig file was read. They fit the raw numbers as they come. */
+  status(overrides: Calibration["overrides"] = {}): DeviceStatus {
     const { periodUs, source, driftPpm } = this.#timestamper;
     // Typed readings and bare outputs have no rate, and must not hold the other devices back.
     const paced = this.#state === "streaming" && !this.isOnDemand && this.inputs.length > 0;
@@ -310,7 +312,10 @@ export class DeviceFeed implements ScanSink {
     const doubts = [
       ...this.#doubts.values(),
       ...[...this.#rawUnits].flatMap(([input, unit]) =>
-        unitDoubts(this.#readers[this.inputs.indexOf(input)] ?? [], unit),
+        unitDoubts(
+          (this.#readers[this.inputs.indexOf(input)] ?? []).filter(({ id }) => !Object.hasOwn(overrides, id)),
+          unit,
+        ),
       ),
     ];
     return {

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Calibration } from "../../core/calibration/calibration.ts";
 import type { Input } from "../../core/log/block.ts";
 import type { Device, Trip } from "../../core/rig/device.ts";
 import type { Rig } from "../../core/rig/schema.ts";
@@ -135,8 +136,8 @@ export class Devices {
     for (const feed of this.#feeds) feed.clockStepped(byUs, lossCause);
   }
 
-  status(): DeviceStatus[] {
-    const statuses = this.#feeds.map((feed) => feed.status());
+  status(overrides?: Calibration["overrides"]): DeviceStatus[] {
+    const statuses = this.#feeds.map((feed) => feed.status(overrides));
     return this.#stopped
       ? statuses.map((status) => ({ ...status, state: "absent", rateHz: null }))
       : statuses;

@@ -22,7 +22,9 @@ export const rememberedUnit = ({ firstUnits = {} }: DeviceCounters, input: Input
  */
 export function firstUnitOf(counters: DeviceCounters, input: Input, stated: string, wanted?: string): string {
   const first = rememberedUnit(counters, input);
-  const meant = meantUnit(stated, wanted);
+  // creak 0.1 remembered no units, and recorded "kg" as it came.
+  const hasUnknownPast = counters.scans > 0 && counters.firstUnits === undefined;
+  const meant = hasUnknownPast ? stated : meantUnit(stated, wanted);
   if (
     first !== undefined &&
     (statedConversion(stated, first) || (wanted && readingConversion(first, wanted)))

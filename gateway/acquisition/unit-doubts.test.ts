@@ -9,7 +9,7 @@ const ACCELERATION = { quantity: "acceleration", unit: "m/s²" };
 const FORCE = { quantity: "force", unit: "N" };
 
 /** A gateway's start: the raw numbers that it takes from `sent`, and its grave doubts in words. */
-function run(sent: string, readers: object[], device = {}, counters = newCounters()) {
+function run(sent: string, readers: object[], device = {}, counters = newCounters(), overrides = {}) {
   const channels = readers.map((keys, i) => ({ id: `c${i}`, device: "d", input: "x", ...keys }));
   const devices = [{ id: "d", port: "COM3", driver: "csv", ...device }];
   const rig = rigOf({ version: 1, rig: "r", devices, channels });
@@ -22,7 +22,7 @@ function run(sent: string, readers: object[], device = {}, counters = newCounter
     .connect([{ settings, inputs, units, trips: [], sink: feed }], { send() {}, wakeAt() {} }, 0);
   feed.during(1e6, () => driver.receive(Buffer.from(sent), 1e6));
   feed.flush();
-  const { doubts = [], rejected } = feed.status();
+  const { doubts = [], rejected } = feed.status(overrides);
   const said = doubts.flatMap(({ text, fix, isGrave }) => (isGrave ? `${text}. ${fix}` : [])).join("\n");
   return { raw, said, counters, skipped: Object.values(rejected).reduce((a, b) => a + b, 0) };
 }
@@ -96,4 +96,14 @@ test("a calibrated channel that gets another kind of unit after a restart is dou
   const channel = { ...STRAIN, scale: 2000 };
   const { counters } = run(table("mV/V", 1), [channel]);
   expect(run(table("mm/m", 1), [channel], {}, counters).said).toContain("no longer in mV/V");
+});
+
+test("a channel that has been calibrated on the rig fits whatever unit comes", () => {
+  expect(run(table("mV", 2), [FORCE]).said).toContain("sends mV");
+  expect(run(table("mV", 2), [FORCE], {}, newCounters(), { c0: { scale: 500, offset: 0 } }).said).toBe("");
+});
+
+test("a recording of creak 0.1 goes on in the kilograms that its calibration may rest on", () => {
+  const { raw, said } = run(table("kg", 2), [FORCE], {}, { ...newCounters(), scans: 100 });
+  expect({ raw, said }).toEqual({ raw: [2], said: expect.stringContaining("scale: 9.80665") });
 });

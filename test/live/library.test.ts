@@ -180,6 +180,15 @@ test("a NaN that JSON has made null is still no reading", () => {
   expect(rainflow([4, null, 5])).toEqual([{ range: 1, mean: 4.5, count: 0.5 }]);
 });
 
+test("a rig from an object judges a file, in its own units", async () => {
+  const file = join(scratch(), "log.csv");
+  writeFileSync(file, "time (s),force (N),travel (mm)\n0,1000,0.25\n1,8000,2\n2,12000,3\n");
+  const written = { ...SPRING, alerts: [{ id: "far", channel: "travel", above: 2500 }] };
+  const { alerts } = await analyzeFile(file, { rig: defineRig(written) });
+  expect(alerts).toMatchObject([{ id: "far", value: expect.closeTo(3000) }]);
+  await expect(analyzeFile(file, { rig: written })).rejects.toThrow(/^rig: .*defineRig/);
+});
+
 test("a user's model sees the channels' units, and may have a built-in one's id", () => {
   const specimen = (_, channels) => ({
     model: "table",
