@@ -219,3 +219,28 @@ test.each([
 ])("a mistaken plan is refused: %#", (plan, message, channels = undefined) => {
   expect(() => rigWith(plan, channels)).toThrow(message);
 });
+
+test("a skipped unloading does not stall the plan, and an overshoot skips nothing", () => {
+  const keys = { steps: [10, 20, 0, 20, 22, 40], hold: 10 };
+  const states = (...legs) => planAfter(keys, pumped([10, 12], ...legs)).steps.map(({ state }) => state);
+  expect(states([20, 12], [40, 12])).toEqual(["held", "held", "skipped", "skipped", "passed", "held"]);
+  expect(states([23, 1], [20, 12], [0, 12]).slice(0, 4)).toEqual(["held", "held", "held", "not-reached"]);
+});
+
+test("the load that was reached is without the way there", () => {
+  const force = [...ramp(0, 10, 200), ...hold(10, 700)];
+  expect(planAfter(EVEN, force).steps[0].reached).toBeCloseTo(10, 6);
+});
+
+test.each([
+  ["a whole hold", 13, 34, ["held", "not-seen", "not-seen", "cut-short", "holding"]],
+  ["too little to have held in", 43, 45.5, ["held", "held", "held", "cut-short", "holding"]],
+])("a gap of %s", (_, fromS, toS, states) => {
+  const force = pumped([10, 11], [20, 11], [30, 11], [40.4, 7], [50, 8]);
+  const blocks = [
+    blockOf({ force: force.slice(0, fromS * HZ) }, { rateHz: HZ }),
+    blockOf({ force: force.slice(toS * HZ) }, { rateHz: HZ, firstScan: toS * HZ }),
+  ];
+  const { steps } = fold(rigWith({ ...EVEN, hold: 10 }), blocks).summary.plan;
+  expect(steps.map(({ state }) => state)).toEqual(states);
+});

@@ -65,14 +65,20 @@ function stateOf(plan: Plan, { visits, over }: PlanState, stay: Stay): PlanStepR
   const { index, rest } = stay;
   const { load, holdS } = plan.steps[index];
   const isLast = index === visits.length - 1;
+  const { gapUs = 0, isSkipped, wasThere } = visits[index];
+  const neededUs = (1 - SLACK) * holdS * 1e6;
+  const mayHaveHeld = gapUs > 0 && (rest?.heldUs ?? 0) - (rest?.unseenUs ?? 0) + gapUs >= neededUs;
+  if (isSkipped) return mayHaveHeld ? "not-seen" : "skipped";
   if (!isAtRest(plan, stay)) {
     // A break takes the load off, but not by the plan.
     const isLeft = !isLast || (over !== undefined && !isUnloading(plan, index));
-    return visits[index].wasThere && isLeft ? "passed" : "not-reached";
+    if (mayHaveHeld && (!isLast || (wasThere && isLeft))) return "not-seen";
+    return wasThere && isLeft ? "passed" : "not-reached";
   }
   if (rest && Math.abs(rest.load - load) > plan.tolerance) return "off-load";
-  if ((rest?.heldUs ?? 0) >= (1 - SLACK) * holdS * 1e6) return "held";
-  return isLast && !over ? "holding" : "cut-short";
+  if ((rest?.heldUs ?? 0) >= neededUs) return "held";
+  if (isLast && !over) return "holding";
+  return mayHaveHeld ? "not-seen" : "cut-short";
 }
 
 function resultOf(plan: Plan, state: PlanState, stay: Stay): PlanStepResult {
@@ -128,6 +134,9 @@ export function planSteps(rig: RecordedRig): Step[] {
   if (!plan || rig.fatigue?.kind === "fatigue") return [];
   const isSigned = plan.steps.some(({ load }) => load < 0);
   const isSpanning = rig.channels.some((channel) => channel.id === plan.channel && spansDevices(channel));
+  const dialUnits = Object.fromEntries(
+    rig.channels.filter(({ id }) => plan.dials.includes(id)).map(({ id, unit }) => [id, unit]),
+  );
   const step = defineStep<PlanState>({
     id: "plan",
     settings: plan,
@@ -167,6 +176,7 @@ export function planSteps(rig: RecordedRig): Step[] {
       const { channel, unit, tolerance } = plan;
       summary.plan = {
         ...{ channel, unit, tolerance },
+        ...(plan.dials.length > 0 && { dialUnits }),
         ...(!Number.isNaN(state.load) && { load: state.load }),
         now: taskOf(plan, state, stays[stays.length - 1]),
         steps: plan.steps.map((planned, i) =>

@@ -2,8 +2,11 @@ import type { PlannedStep } from "../rig/plan.ts";
 
 /** A step as it was planned, and as it went. Loads are in the plan's unit. */
 export interface PlanStepResult extends PlannedStep {
-  /** `passed`: the load went on to the next step without coming to rest near this one. */
-  state: "held" | "cut-short" | "off-load" | "passed" | "holding" | "not-reached";
+  /**
+   * `passed`: the load went on to the next step without coming to rest near this one. `skipped`: it never
+   * turned back to it. `not-seen`: the step may have been done in a gap of the record.
+   */
+  state: "held" | "cut-short" | "off-load" | "passed" | "skipped" | "not-seen" | "holding" | "not-reached";
   /** When the load came to rest, at what, and for how long. */
   startUs?: number;
   reached?: number;
@@ -36,6 +39,7 @@ export interface PlanSummary {
     channel: string;
     unit: string;
     tolerance: number;
+    dialUnits?: Record<string, string>;
     /** The latest, as the plan counts it. */
     load?: number;
     now: PlanTask;

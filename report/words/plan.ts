@@ -6,7 +6,7 @@ import type { WordTable } from "./findings.ts";
 /** Planned against reached, and what the dials showed. A table with no rows does not apply. */
 export function planTables({ plan }: PlanSummary): WordTable[] {
   if (!plan) return [];
-  const { unit, steps } = plan;
+  const { unit, steps, dialUnits = {} } = plan;
   const loaded = steps.filter(({ step }) => step > 0);
   const dials = [...new Set(steps.flatMap(({ readings = {} }) => Object.keys(readings)))];
   return [
@@ -24,7 +24,11 @@ export function planTables({ plan }: PlanSummary): WordTable[] {
     },
     {
       title: "Dials at each step, first and last reading",
-      header: ["step", `load (${unit})`, ...dials],
+      header: [
+        "step",
+        `load (${unit})`,
+        ...dials.map((id) => (dialUnits[id] ? `${id} (${dialUnits[id]})` : id)),
+      ],
       rows: steps
         .filter(({ readings }) => readings)
         .map(({ step, load, reached = load, readings = {} }) => [
