@@ -194,6 +194,33 @@ test("the secant modulus is carried back to no load", () => {
   });
 });
 
+test.each([8, 24])("creep in the holds from %i kN on does not move the modulus", (fromKn) => {
+  const force = [0, 8, 16, 24].flatMap((kn) => [...ramp(kn, kn + 8, 30), ...hold(kn + 8, 120)]);
+  let crept = 0;
+  const mid = force.map((kn, i) => {
+    if (kn === force[i - 1] && kn >= fromKn) crept += (0.08 * kn * MM_PER_KN) / 120;
+    return kn * MM_PER_KN + crept;
+  });
+  const { modulus } = follow({ force: noisy(force, 0.01), mid: noisy(mid, 0.002, 2) }).summary;
+  expectWithin(modulus.modulus, 18000, 0.003);
+});
+
+test("a slow ramp is no hold, and its softening is carried back to no load", () => {
+  const force = ramp(0, 40, 8000);
+  const mid = force.map((kn) => (kn * MM_PER_KN) / (1 - kn / 200));
+  const { modulus } = follow({ force: noisy(force, 0.02), mid: noisy(mid, 0.002, 2) }).summary;
+  expectWithin(modulus.modulus, 18000, 0.005);
+});
+
+test.each([9999, -9999])("one wild load of %i is not taken for what the beam has carried", (wild) => {
+  const force = ramp(0, 30, 300);
+  const mid = times(force, MM_PER_KN);
+  const { modulus, capacity, comparisons } = follow({ force: force.with(50, wild), mid }).summary;
+  const sound = follow({ force, mid }).summary;
+  expectWithin(modulus.modulus, 18000, 0.001);
+  expect([capacity.p50, comparisons]).toEqual([expect.closeTo(sound.capacity.p50, 1), sound.comparisons]);
+});
+
 describe("load steps", () => {
   const stepsOf = (force, mid = times(force, MM_PER_KN)) =>
     follow({ force: noisy(force, 0.02), mid }).summary.loadSteps;
@@ -211,6 +238,7 @@ describe("load steps", () => {
     expect(steps[1].readings.mid).toEqual({
       start: expect.closeTo(6.7, 0.7),
       end: expect.closeTo(12.84, 0.7),
+      unit: "mm",
       predicted: expect.closeTo(7.055, 0.7),
     });
   });

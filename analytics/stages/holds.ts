@@ -102,7 +102,12 @@ export function holdFinder(model: Model, bindings: SensorBinding[]) {
         expectation ? measuredBy(expectation, readings) : readings[sensor];
       const shown = (value = Number.NaN) => (Number.isNaN(value) ? null : inChannelUnit(binding, value));
       const predicted = shown(expectation?.expected?.(start.load, start.readings));
-      return [[binding.channel, { start: shown(read(start)), end: shown(read(end)), predicted }]];
+      return [
+        [
+          binding.channel,
+          { start: shown(read(start)), end: shown(read(end)), predicted, unit: binding.unit },
+        ],
+      ];
     });
     return {
       type: "load-step",

@@ -1,5 +1,6 @@
 import type { CycleFinding } from "../../core/findings/cycles.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
+import { THRESHOLDS as T } from "../cycles/thresholds.ts";
 import { defineStep, type Emit, type Step } from "../engine/step.ts";
 import type { Model } from "../models/model.ts";
 import { capacityOf } from "../models/timber-scatter.ts";
@@ -17,6 +18,9 @@ import { hasFailed, isCycling, type StageStepState, show, startStageStep } from 
 /** Readings are compared about ten times a second. */
 const SAMPLE_S = 0.099;
 
+/** In full scales. */
+const WILD_LEAP = 1.5;
+
 const TORN = "the load dropped suddenly while the deformation did not come back";
 
 /** Follows a specimen with its model: stage and margin, measured against predicted, load steps and sections. */
@@ -29,6 +33,7 @@ export function stageStep(model: Model, rig: RecordedRig, soundUntilUs = -Infini
   const loadOf = model.load.value ?? (() => Number.NaN);
   const comparesRanges = model.comparison.by === "first-loading" || model.comparison.by === "baseline";
   const findsHolds = !model.load.isAmbient;
+  const watchesLeaps = model.comparison.by === "first-loading";
   const needsEveryScan = model.comparison.by === "means" || model.criteria.some(({ instant }) => instant);
   const scan: Scan = {
     readings: new Float64Array(bindings.length),
@@ -70,6 +75,17 @@ export function stageStep(model: Model, rig: RecordedRig, soundUntilUs = -Infini
     if (found) emit({ ...found, timeUs });
   }
 
+  /** A load that leaps further than any specimen could is believed only if it lasts longer than a glitch. */
+  function isWild({ leap }: StageStepState): boolean {
+    if (Number.isNaN(scan.load) || !watchesLeaps) return false;
+    const most = WILD_LEAP * model.load.fullScale;
+    const hasLeapt = Math.abs(leap.from) < most && Math.abs(scan.load - leap.from) > most;
+    if (hasLeapt && leap.scans++ < T.glitchScans) return true;
+    leap.from = scan.load;
+    leap.scans = 0;
+    return false;
+  }
+
   /** Takes the scan in `scan`, and says whether the next one must be looked at too. */
   function takeScan(state: StageStepState, departures: Report, emit: Emit): boolean {
     const isNear = stages.scan(state.stage, scan, emit);
@@ -79,6 +95,7 @@ export function stageStep(model: Model, rig: RecordedRig, soundUntilUs = -Infini
       emit(state.failure);
     }
     if (hasFailed(state)) return isNear;
+    if (isWild(state)) return true;
     if (findsHolds) holds.scan(state.holds, scan, emit);
     if (scan.load > state.atLargest.load || Number.isNaN(state.atLargest.load)) show(state.atLargest, scan);
     if (isOver(state)) return isNear;

@@ -39,6 +39,8 @@ export function startStageStep(model: Model) {
     failure: null as FailureFinding | null,
     /** A brittle failure on first loading, after which part of the load may still be carried. */
     torn: null as FailureFinding | null,
+    /** The last load that was believed, and the scans since then. */
+    leap: { from: Number.NaN, scans: 0 },
     latest: shown(),
     atLargest: shown(),
     stage: startStage(model),

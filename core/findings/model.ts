@@ -81,8 +81,11 @@ export interface LoadStepFinding {
   startUs: number;
   seconds: number;
   load: { start: number; end: number; unit: string };
-  /** The prediction is at the load of the hold's start. */
-  readings: Record<string, { start: number | null; end: number | null; predicted: number | null }>;
+  /** The prediction is at the load of the hold's start. Older recordings have no `unit`. */
+  readings: Record<
+    string,
+    { start: number | null; end: number | null; predicted: number | null; unit?: string }
+  >;
 }
 
 /** What a row of strain gauges says of its section. Lengths are in mm. */
