@@ -1,4 +1,5 @@
 import { deformationChannel, loadChannel } from "../analytics/engine/roles.ts";
+import { addPair, flushPairs, startSoundPairs, type TakePair } from "../analytics/evaluations/sound-pairs.ts";
 import { addTime, type Pauses, passTime, startPauses } from "../analytics/history/gaps.ts";
 import { addScanTimes } from "../analytics/history/history.ts";
 import { addPoint, pointsOf, startThinned, type Thinned } from "../analytics/history/thinning.ts";
@@ -9,7 +10,41 @@ import type { RecordedRig } from "../core/rig/schema.ts";
 
 const MOST_TRACED = 48;
 const CURVE_BUCKETS = 3000;
+/** A glitch within this share of the range is as good as noise. */
+const STANDS_OUT = 0.01;
 const FLAGS = Object.entries(FLAG);
+
+/** The figures of a run of readings. */
+interface Tally {
+  low: { value: number; timeUs: number };
+  high: { value: number; timeUs: number };
+  count: number;
+  sum: number;
+  first: number;
+  last: number;
+}
+
+const startTally = (): Tally => ({
+  low: { value: Number.POSITIVE_INFINITY, timeUs: Number.NaN },
+  high: { value: Number.NEGATIVE_INFINITY, timeUs: Number.NaN },
+  count: 0,
+  sum: 0,
+  first: Number.NaN,
+  last: Number.NaN,
+});
+
+function stretch({ low, high }: Pick<Tally, "low" | "high">, timeUs: number, value: number): void {
+  if (value < low.value) Object.assign(low, { value, timeUs });
+  if (value > high.value) Object.assign(high, { value, timeUs });
+}
+
+function count(tally: Tally, timeUs: number, value: number): void {
+  if (Number.isNaN(value)) return;
+  stretch(tally, timeUs, value);
+  if (tally.count++ === 0) tally.first = value;
+  tally.sum += value;
+  tally.last = value;
+}
 
 /** What is kept of one channel. */
 export class ChannelRecord {
@@ -26,6 +61,10 @@ export class ChannelRecord {
   sum = 0;
   first = Number.NaN;
   last = Number.NaN;
+  /** Of the load and the deformation, without their glitches. */
+  readonly sound = startTally();
+  /** The extremes that were glitches, once those are left out. */
+  wild: Tally["low"][] = [];
 
   constructor(channel: Channel, isTraced: boolean, quietUs: number) {
     this.times = startPauses(quietUs);
@@ -38,14 +77,25 @@ export class ChannelRecord {
     for (let i = 0; i < values.length; i++) {
       if (Number.isNaN(values[i])) continue;
       this.#draw(timesUs[i], values[i]);
+      stretch(this.sound, timesUs[i], values[i]);
       passTime(this.times, timesUs[i]);
     }
   }
 
   #draw(timeUs: number, value: number): void {
-    if (value < this.low.value) Object.assign(this.low, { value, timeUs });
-    if (value > this.high.value) Object.assign(this.high, { value, timeUs });
+    stretch(this, timeUs, value);
     if (this.trace) addPoint(this.trace, timeUs, value);
+  }
+
+  /** Puts the sound readings' figures in the place of all, where a glitch stands out from them. */
+  leaveOutWild(): void {
+    const { low, high, count, sum, first, last } = this.sound;
+    const margin = STANDS_OUT * (high.value - low.value);
+    if (count === 0) return;
+    this.wild = [this.low, this.high].filter(
+      ({ value }) => value < low.value - margin || value > high.value + margin,
+    );
+    if (this.wild.length > 0) Object.assign(this, { low, high, first, last, sum: (sum * this.good) / count });
   }
 
   add(timesUs: Float64Array, { values, flags }: Column): void {
@@ -68,7 +118,8 @@ export class ChannelRecord {
 }
 
 /** `ChannelRecords` as plain data. */
-export interface SavedRecords extends Pick<ChannelRecords, "devices" | "firstUs" | "lastUs" | "curves"> {
+export interface SavedRecords
+  extends Pick<ChannelRecords, "devices" | "firstUs" | "lastUs" | "curves" | "pairs"> {
   all: object[];
 }
 
@@ -81,6 +132,7 @@ export class ChannelRecords {
   firstUs = Number.POSITIVE_INFINITY;
   lastUs = Number.NEGATIVE_INFINITY;
   readonly curves = { byLoad: startThinned(CURVE_BUCKETS), byDeformation: startThinned(CURVE_BUCKETS) };
+  readonly pairs = { screen: startSoundPairs(), taken: 0 };
 
   constructor(rig: RecordedRig, saved?: SavedRecords) {
     const roles = [loadChannel(rig), deformationChannel(rig)];
@@ -98,8 +150,8 @@ export class ChannelRecords {
   }
 
   saved(): SavedRecords {
-    const { all, devices, firstUs, lastUs, curves } = this;
-    return { all: all.map(({ channel: _, ...kept }) => kept), devices, firstUs, lastUs, curves };
+    const { all, devices, firstUs, lastUs, curves, pairs } = this;
+    return { all: all.map(({ channel: _, ...kept }) => kept), devices, firstUs, lastUs, curves, pairs };
   }
 
   #reach({ device, timeUs }: Block): { scans: number; times: Pauses } {
@@ -127,12 +179,28 @@ export class ChannelRecords {
       if (Object.hasOwn(channels, id)) signal.add(timeUs, channels[id]);
     }
     const [loads, moves] = [this.load, this.deformation].map((it) => it && channels[it.channel.id]?.values);
-    for (let i = 0; loads && moves && i < loads.length; i++) {
-      if (Number.isNaN(loads[i] + moves[i])) continue;
-      addPoint(this.curves.byLoad, seen.scans + i, loads[i], moves[i]);
-      addPoint(this.curves.byDeformation, seen.scans + i, moves[i], loads[i]);
+    for (let i = 0; loads && i < loads.length; i++) {
+      const move = moves ? moves[i] : Number.NaN;
+      // The screen takes only scans with a load.
+      if (this.deformation && moves && Number.isNaN(loads[i])) count(this.deformation.sound, timeUs[i], move);
+      addPair(this.pairs.screen, loads[i], move, timeUs[i], this.#take);
     }
     seen.scans += timeUs.length;
+  }
+
+  readonly #take: TakePair = (load, move, timeUs) => {
+    if (this.load) count(this.load.sound, timeUs, load);
+    if (this.deformation) count(this.deformation.sound, timeUs, move);
+    if (Number.isNaN(load + move)) return;
+    const at = this.pairs.taken++;
+    addPoint(this.curves.byLoad, at, load, move);
+    addPoint(this.curves.byDeformation, at, move, load);
+  };
+
+  /** After the last scan. A test's figures rest on the readings that its analysis does, but a structure's spikes are events. */
+  finish(isTest: boolean): void {
+    flushPairs(this.pairs.screen, this.#take);
+    if (isTest) for (const signal of [this.load, this.deformation]) signal?.leaveOutWild();
   }
 
   /** [deformation, load] in the order measured. Empty unless one device scans both. */

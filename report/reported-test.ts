@@ -114,6 +114,10 @@ export function startsUnzeroed(test: ReportedTest): boolean {
   return Math.abs(first) > 0.1 * (high.value - low.value);
 }
 
+/** [deformation, load] in the order measured. A dial's readings are paired with their loads by the analysis. */
+export const curveOf = ({ summary, signals }: ReportedTest): [number, number][] =>
+  summary.evaluations?.byEye ?? signals.curve();
+
 export const isRisingLoad = (test: ReportedTest): boolean =>
   ["Cyclic test", "Load test"].includes(kindOf(test));
 

@@ -69,6 +69,18 @@ export function envelopeOf({ rising, peak, falling }: Outline): EnvelopePoint[] 
 export const peakOf = (envelope: EnvelopePoint[]): EnvelopePoint =>
   envelope.reduce((a, b) => (b[1] > a[1] ? b : a));
 
+/** A deformation that is missing for less than the last 2% of the load is as good as whole. */
+export const endsEarly = (envelope: EnvelopePoint[], highest: number): boolean =>
+  peakOf(envelope)[1] < 0.98 * highest;
+
+/** The envelope as far as its gauge went on moving. One that is at the end of its travel stands still under any load. */
+export function followedEnvelopeOf(outline: Outline): EnvelopePoint[] {
+  const { rising, peak, falling } = outline;
+  const last = rising[rising.length - 1];
+  const isStuck = falling.length === 0 && peak[0] === last[0] && last[1] < 0.9 * peak[1];
+  return isStuck ? [...rising] : envelopeOf(outline);
+}
+
 /** The other coordinate where the envelope first reaches a value of one, or NaN if it never does. */
 function crossing(envelope: EnvelopePoint[], axis: 0 | 1, value: number): number {
   const after = envelope.findIndex((point) => point[axis] >= value);

@@ -1,7 +1,16 @@
 import type { Evaluations, Side } from "../../core/findings/evaluations.ts";
 import { driftOf, type EvaluateSettings } from "../../core/rig/evaluations.ts";
+import { formatNumber } from "../../core/text/format.ts";
 import { conversion } from "../../core/units/units.ts";
-import { type EnvelopePoint, envelopeOf, loadAt, type Outline, peakOf, ultimateOf } from "./envelope.ts";
+import {
+  type EnvelopePoint,
+  endsEarly,
+  followedEnvelopeOf,
+  loadAt,
+  type Outline,
+  peakOf,
+  ultimateOf,
+} from "./envelope.ts";
 import { impairmentOf, type Repeats } from "./impairment.ts";
 import { remarksOn } from "./remarks.ts";
 import { bendingModulus, slipModulus } from "./stiffness.ts";
@@ -10,6 +19,8 @@ import { rateWall, yieldByEnergy, yieldByTangent } from "./yielding.ts";
 /** What has been gathered in one direction. */
 export interface Direction {
   outline: Outline;
+  /** Of the load alone, whether or not a deformation was read with it. */
+  highest: number;
   repeats: Repeats;
 }
 
@@ -53,14 +64,14 @@ function driftsOf(units: Units, { drift, wall }: EvaluateSettings): { drift: str
   });
 }
 
-function sideOf({ outline, repeats }: Direction, units: Units, settings: EvaluateSettings): Side {
-  const envelope = envelopeOf(outline);
-  const [peakDeformation, peakLoad] = peakOf(envelope);
+function sideOf({ outline, highest, repeats }: Direction, units: Units, settings: EvaluateSettings): Side {
+  const envelope = followedEnvelopeOf(outline);
+  // Yield and ductility are built on the peak, so an envelope that lacks it has neither.
+  const isWhole = !endsEarly(envelope, highest);
   const ultimate = ultimateOf(envelope, "first", Number(settings.envelope?.ultimateLimit) || Infinity);
-  const astmE2126 = ifSound(yieldByEnergy(envelope, ultimateOf(envelope, "last")));
-  const en12512 = ifSound(
-    yieldByTangent(envelope, ultimateOf(envelope, "first", jointLimit(units, settings))),
-  );
+  const astmE2126 = isWhole && ifSound(yieldByEnergy(envelope, ultimateOf(envelope, "last")));
+  const en12512 =
+    isWhole && ifSound(yieldByTangent(envelope, ultimateOf(envelope, "first", jointLimit(units, settings))));
   const wall = settings.wall && ifSound(rateWall(envelope, wallOf(units, settings.wall)));
   const atDrifts = driftsOf(units, settings)
     .filter(({ deformation }) => deformation > 0)
@@ -69,62 +80,122 @@ function sideOf({ outline, repeats }: Direction, units: Units, settings: Evaluat
       return { ...it, load: Number.isNaN(load) ? null : load };
     });
   return {
-    peakLoad,
-    peakDeformation,
+    peakLoad: highest,
+    peakDeformation: isWhole ? peakOf(envelope)[0] : null,
     ultimateDeformation: ultimate.deformation,
     ductilityIsLowerBound: ultimate.by === "end",
     energy: ultimate.area,
     ...(astmE2126 && { astmE2126 }),
     ...(en12512 && { en12512 }),
-    ...(wall && { wall }),
+    ...(wall && (isWhole || wall.ultimateBy === "limit") && { wall }),
     ...(atDrifts.length > 0 && { atDrifts }),
     impairment: impairmentOf(repeats),
     envelope,
   };
 }
 
-/** All that the settings ask for, from the positive and the negative direction as they stand. */
+const NOT_TOGETHER = 'Load and deformation have not grown together. Check their signs and "origin".';
+const NO_PAIRS = "No scan holds both a load and a deformation.";
+
+function whyNoEnvelope({ outline: { rising } }: Direction, pairs: number): string {
+  if (pairs === 0) return NO_PAIRS;
+  return pairs <= 2 * LEAST_POINTS && rising.length > 1
+    ? `It needs ${LEAST_POINTS - 1} readings at which both load and deformation have grown, and there are only ${rising.length - 1}.`
+    : NOT_TOGETHER;
+}
+
+function whyNotMetric({ load, deformation }: Units): string | undefined {
+  const lack = (what: string, unit: string, wanted: string): string =>
+    `It needs the ${what} as a ${wanted}, and ${unit ? `"${unit}" is no unit of ${wanted} that creak knows` : "it has no unit"}.`;
+  if (Number.isNaN(scaleTo(load, "kN"))) return lack("load", load, "force");
+  return Number.isNaN(scaleTo(deformation, "mm")) ? lack("deformation", deformation, "length") : undefined;
+}
+
+/** Both moduli are taken from 10% to 40% of `strength`. Loads are in the channel's unit. */
+function whyNoModulus(
+  { outline, highest }: Direction,
+  strength: number,
+  pairs: number,
+  units: Units,
+): string {
+  if (!(highest > 0 && highest >= 0.4 * strength))
+    return "The load has not yet been seen to rise from 10% to 40% of the strength.";
+  if (pairs === 0) return NO_PAIRS;
+  const [, reach] = peakOf(followedEnvelopeOf(outline));
+  if (reach === 0) return NOT_TOGETHER;
+  const [from, to] = [0.1, 0.4].map((share) => formatNumber(share * strength));
+  const range = `10% to 40% of the strength, which is ${from} to ${to} ${units.load}`;
+  return reach < 0.4 * strength
+    ? `The deformation follows the load only up to ${formatNumber(reach)} ${units.load}. It is needed from ${range}.`
+    : `It needs the deformation at two loads or more from ${range}. Read it at smaller steps.`;
+}
+
+/** The strength does not need the deformation, but whoever reads the rest must know that it stopped. */
+function onEarlyEnd({ outline, highest }: Direction, { load, deformation }: Units): string[] {
+  const envelope = followedEnvelopeOf(outline);
+  const [at, reach] = peakOf(envelope);
+  if (!(reach > 0 && endsEarly(envelope, highest))) return [];
+  return [
+    `The deformation ends early, at ${formatNumber(reach)} ${load} and ${formatNumber(at)} ${deformation}, while the load goes on to ${formatNumber(highest)} ${load}. The strength is from the load alone. A yield point or a ductility would need the deformation up to the peak.`,
+  ];
+}
+
+function onJointLimit({ units, positive, negative }: Evaluations, { envelope }: EvaluateSettings): string[] {
+  const isKnown = ["mm", "rad"].some((unit) => scaleTo(units.deformation, unit) > 0);
+  if (isKnown || envelope?.ultimateLimit !== undefined || !(positive?.en12512 ?? negative?.en12512))
+    return [];
+  return [
+    `EN 12512's limit of ${EN_12512_LIMIT_MM} mm is not applied, since the deformation is in no unit of length that creak knows. "ultimateLimit" gives it in the deformation's own unit.`,
+  ];
+}
+
+/** All that the settings ask for, from both directions as they stand. `pairs` scans held a load and a deformation. */
 export function evaluate(
   directions: [Direction, Direction],
+  pairs: number,
   units: Units,
   settings: EvaluateSettings,
 ): Evaluations {
   const result: Evaluations = { units, unavailable: {} };
   const { envelope, wall, drift, bending, slip } = settings;
-  const [stronger] = directions.map(({ outline }) => outline).sort((a, b) => b.peak[1] - a.peak[1]);
+  const [stronger] = directions.toSorted(
+    (a, b) => b.outline.peak[1] - a.outline.peak[1] || b.highest - a.highest,
+  );
+  const evaluated = new Set([stronger]);
   if (envelope || wall || drift) {
     for (const [i, name] of (["positive", "negative"] as const).entries()) {
       const { rising, peak } = directions[i].outline;
-      const tested = rising.length >= LEAST_POINTS && peak[1] > LOADED * stronger.peak[1];
-      if (tested) result[name] = sideOf(directions[i], units, settings);
+      if (rising.length < LEAST_POINTS || peak[1] <= LOADED * stronger.outline.peak[1]) continue;
+      result[name] = sideOf(directions[i], units, settings);
+      evaluated.add(directions[i]);
     }
-    if (!result.positive && !result.negative) {
-      result.unavailable.envelope =
-        'Load and deformation have not grown together. Check their signs and "origin".';
-    }
+    if (!result.positive && !result.negative) result.unavailable.envelope = whyNoEnvelope(stronger, pairs);
   }
+  const earlyEnds = [...evaluated].flatMap((direction) => onEarlyEnd(direction, units));
   if (wall && !result.positive?.wall && !result.negative?.wall) {
     const { toKn, toRad } = wallOf(units, wall);
     result.unavailable.wall = Number.isNaN(toKn * toRad)
       ? 'It needs a force, and a drift angle or a displacement with the "height" at which it is measured.'
-      : "The envelope has not yielded and passed a drift of 1/120 rad.";
+      : earlyEnds.length > 0
+        ? "The deformation ends before the peak."
+        : "The envelope has not yielded and passed a drift of 1/120 rad.";
   }
   if (driftsOf(units, settings).some(({ deformation }) => Number.isNaN(deformation)))
     result.unavailable.drift =
       'It needs a deformation with its unit, and the "height" that turns a length into an angle.';
 
   const [toMm, toKn] = [scaleTo(units.deformation, "mm"), scaleTo(units.load, "kN")];
-  const metric = envelopeOf(stronger).map(
+  const metric = followedEnvelopeOf(stronger.outline).map(
     ([deformation, load]): EnvelopePoint => [toMm * deformation, toKn * load],
   );
-  const reason = Number.isNaN(toMm * toKn)
-    ? "It needs a force and a displacement, each with its unit."
-    : "The load has not yet been seen to rise from 10% to 40% of the strength.";
-  const en408 = bending && bendingModulus(metric, bending);
-  const en26891 = slip && slipModulus(metric, slip.estimatedLoad);
-  if (bending && !en408) result.unavailable.en408 = reason;
-  if (slip && !en26891) result.unavailable.en26891 = reason;
+  const [highestKn, notMetric] = [toKn * stronger.highest, whyNotMetric(units)];
+  const reason = (strengthKn = highestKn): string =>
+    notMetric ?? whyNoModulus(stronger, strengthKn / toKn, pairs, units);
+  const en408 = bending && !notMetric && bendingModulus(metric, highestKn, bending);
+  const en26891 = slip && !notMetric && slipModulus(metric, highestKn, slip.estimatedLoad);
+  if (bending && !en408) result.unavailable.en408 = reason(bending.estimatedLoad);
+  if (slip && !en26891) result.unavailable.en26891 = reason(slip.estimatedLoad);
   const all = { ...result, ...(en408 && { en408 }), ...(en26891 && { en26891 }) };
-  const remarks = remarksOn(all, slip?.estimatedLoad);
+  const remarks = [...earlyEnds, ...remarksOn(all, slip?.estimatedLoad), ...onJointLimit(all, settings)];
   return remarks.length > 0 ? { ...all, remarks } : all;
 }

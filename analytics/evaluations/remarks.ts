@@ -11,7 +11,9 @@ function onSide(name: string, side: Side): string[] {
   return (["astmE2126", "en12512", "wall"] as const).flatMap((key) => {
     const [it, rule] = [side[key], RULES[key]];
     if (!it)
-      return key === "wall" ? [] : [`${rule} finds no ${name} yield point: the curve does not bend over.`];
+      return key === "wall" || side.peakDeformation === null
+        ? []
+        : [`${rule} finds no ${name} yield point: the curve does not bend over.`];
     if (it.yieldLoad > ABOVE_PEAK * side.peakLoad)
       return [
         `${rule} puts the ${name} yield load above the peak, which no specimen can reach. The curve starts slack or has no plateau, so do not use that yield or its ductility.`,
@@ -21,7 +23,9 @@ function onSide(name: string, side: Side): string[] {
       key === "en12512" && it.ultimateBy === "limit"
         ? ' Its limit is meant for joints, and "ultimateLimit: none" lifts it.'
         : "";
-    return [`${rule} gives a ${name} ductility under 1: the curve ends before it yields.${limit}`];
+    return [
+      `${rule} gives a ductility under 1 in the ${name} direction: the curve ends before it yields.${limit}`,
+    ];
   });
 }
 

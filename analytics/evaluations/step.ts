@@ -1,22 +1,35 @@
+import type { Evaluations } from "../../core/findings/evaluations.ts";
 import type { Summary } from "../../core/findings/finding.ts";
 import type { EvaluateSettings } from "../../core/rig/evaluations.ts";
+import { isTyped } from "../../core/rig/plan.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import { deformationChannel, loadChannel } from "../engine/roles.ts";
-import { defineStep, type Frame, type Step, unavailable } from "../engine/step.ts";
+import { defineStep, type Step, unavailable } from "../engine/step.ts";
 import { damageStep } from "../fatigue/damage-step.ts";
-import { extendOutline, type Outline, startOutline } from "./envelope.ts";
-import { type Direction, evaluate } from "./evaluate.ts";
-import { addRepeat, type Repeats } from "./impairment.ts";
+import { evaluate } from "./evaluate.ts";
+import { directionsOf, type Gathered, gatherPair, readsAgainst, startGathered } from "./gathering.ts";
+import { addRepeat } from "./impairment.ts";
+import {
+  addPair,
+  flushPairs,
+  hasWaiting,
+  type SoundPairs,
+  startSoundPairs,
+  type TakePair,
+} from "./sound-pairs.ts";
 
-/** The envelope in each quadrant, since a sensor may be mounted to read against the load. */
-interface Gathered {
-  along: [Outline, Outline];
-  against: [Outline, Outline];
-  /** The sum of load times deformation. */
-  agreement: number;
-  repeats: [Repeats, Repeats];
+const MOST_BY_EYE = 1000;
+
+interface Evaluating extends Gathered {
+  sound: SoundPairs;
   /** For a step that counts from the first reading. */
   first?: number;
+  /** A load that is typed in stands until the next. */
+  typedLoad: number;
+  /** [deformation, load] for each reading of a dial. */
+  byEye: [number, number][];
+  /** What the specimen carried, once it has broken. */
+  strength?: number;
 }
 
 /** The evaluations again, for a deformation sensor that proves not to have been zeroed. */
@@ -24,57 +37,85 @@ export interface FromFirstReading {
   fromFirstReading?: { origin: number; evaluations: Summary["evaluations"] };
 }
 
-const startGathered = (): Gathered => ({
-  along: [startOutline(), startOutline()],
-  against: [startOutline(), startOutline()],
-  agreement: 0,
-  repeats: [[], []],
+const startEvaluating = (): Evaluating => ({
+  ...startGathered(),
+  sound: startSoundPairs(),
+  typedLoad: NaN,
+  byEye: [],
 });
-
-const readsAgainst = ({ agreement }: Gathered): boolean => agreement < 0;
-
-function directionsOf(state: Gathered): [Direction, Direction] {
-  const [positive, negative] = readsAgainst(state) ? state.against : state.along;
-  return [
-    { outline: positive, repeats: state.repeats[0] },
-    { outline: negative, repeats: state.repeats[1] },
-  ];
-}
 
 function evaluationStep(rig: RecordedRig, settings: EvaluateSettings, fromFirst = false): Step {
   const [load, deformation] = [loadChannel(rig), deformationChannel(rig)];
   if (!load || !deformation) return unavailable("evaluations", "They need a load and a deformation channel.");
-  const originOf = ({ first }: Gathered): number => first ?? settings.origin ?? 0;
-  const evaluations = (state: Gathered) =>
-    evaluate(directionsOf(state), { load: load.unit, deformation: deformation.unit }, settings);
-  const gather = (state: Gathered, { joined }: Frame, from: number, to: number): void => {
-    const [loads, readings] = [joined?.[load.id], joined?.[deformation.id]];
-    if (!loads || !readings) return;
-    const { along, against } = state;
-    if (fromFirst) state.first ??= readings.subarray(from, to).find((reading) => !Number.isNaN(reading));
-    const origin = originOf(state);
-    for (let i = from; i < to; i++) {
-      const moved = readings[i] - origin;
-      state.agreement += moved * loads[i] || 0;
-      extendOutline(moved > 0 ? along[0] : along[1], Math.abs(moved), Math.sign(moved) * loads[i]);
-      extendOutline(moved > 0 ? against[1] : against[0], Math.abs(moved), -Math.sign(moved) * loads[i]);
-    }
+  const isDial = isTyped(rig, deformation);
+  const isAllByEye = isDial && isTyped(rig, load);
+  const originOf = ({ first }: Evaluating): number => first ?? settings.origin ?? 0;
+  const taker =
+    (state: Evaluating): TakePair =>
+    (force, reading) => {
+      if (fromFirst && !Number.isNaN(reading)) state.first ??= reading;
+      if (Math.abs(force) > (state.strength ?? Infinity)) return;
+      if (isDial && !Number.isNaN(force + reading) && state.byEye.length < MOST_BY_EYE)
+        state.byEye.push([reading + 0, force + 0]);
+      gatherPair(state, force, reading - originOf(state));
+    };
+  /** With the scans that still wait to be screened. */
+  const settled = (state: Evaluating): Evaluating => {
+    if (!hasWaiting(state.sound)) return state;
+    const copy = structuredClone(state);
+    flushPairs(copy.sound, taker(copy));
+    return copy;
   };
-  return defineStep<Gathered>({
+  const evaluations = (state: Evaluating): Evaluations => ({
+    ...evaluate(
+      directionsOf(state),
+      state.pairs,
+      { load: load.unit, deformation: deformation.unit },
+      settings,
+    ),
+    ...(state.byEye.length > 0 && { byEye: [...state.byEye] }),
+  });
+  return defineStep<Evaluating>({
     id: fromFirst ? "evaluations-from-first" : "evaluations",
     settings: [load.id, load.unit, deformation.id, deformation.unit, settings.origin ?? 0],
     reads: [load.id, deformation.id],
     total: "the envelope",
-    start: startGathered,
+    start: startEvaluating,
     rescaled(state, channels) {
       if (channels.includes(load.id) || channels.includes(deformation.id))
-        Object.assign(state, startGathered());
+        Object.assign(state, startEvaluating(), { off: undefined, strength: undefined });
     },
-    scans: gather,
-    skipped: (state, { turns }) => gather(state, turns, 0, turns.timeUs.length),
+    scans(state, { own, joined, timeUs }, from, to) {
+      const columns = isAllByEye ? own : joined;
+      const [loads, readings] = [columns?.[load.id], columns?.[deformation.id]];
+      if (!loads && !readings) return;
+      const take = taker(state);
+      for (let i = from; i < to; i++) {
+        const force = loads ? loads[i] : NaN;
+        if (isAllByEye && !Number.isNaN(force)) state.typedLoad = force;
+        addPair(
+          state.sound,
+          isAllByEye ? state.typedLoad : force,
+          readings ? readings[i] : NaN,
+          timeUs[i],
+          take,
+        );
+      }
+    },
+    skipped(state, { turns: { joined, timeUs } }) {
+      const [loads, readings] = [joined?.[load.id], joined?.[deformation.id]];
+      const take = taker(state);
+      flushPairs(state.sound, take);
+      for (let i = 0; loads && readings && i < timeUs.length; i++) take(loads[i], readings[i], timeUs[i]);
+    },
     finding(state, finding, emit) {
-      if (finding.type === "failure" && !fromFirst)
-        emit({ type: "evaluation", timeUs: finding.timeUs, ...evaluations(state) });
+      if (finding.type === "failure") {
+        const atBreak = settled(state);
+        // A model's failure has no rule, and may be no more than the predicted capacity.
+        if (finding.rule) state.strength = Math.max(...atBreak.highest);
+        if (!fromFirst) emit({ type: "evaluation", timeUs: finding.timeUs, ...evaluations(atBreak) });
+      }
+      if (finding.type === "retraction") state.strength = undefined;
       if (finding.type === "retraction" && finding.of === "cycles") state.repeats = [[], []];
       if (finding.type !== "cycle" || finding.sensorFault) return;
       const { atPeak, atValley, deformationMax = NaN, deformationMin = NaN } = finding;
@@ -84,11 +125,13 @@ function evaluationStep(rig: RecordedRig, settings: EvaluateSettings, fromFirst 
       addRepeat(state.repeats[1], reaches[1], -Math.min(atPeak[load.id], atValley[load.id]));
     },
     event(state, { type, timeUs }, emit) {
-      if (type === "test-ended" && !fromFirst) emit({ type: "evaluation", timeUs, ...evaluations(state) });
+      if (type === "test-ended" && !fromFirst)
+        emit({ type: "evaluation", timeUs, ...evaluations(settled(state)) });
     },
     summarize(state, summary: Summary & FromFirstReading) {
-      if (fromFirst) summary.fromFirstReading = { origin: originOf(state), evaluations: evaluations(state) };
-      else summary.evaluations = evaluations(state);
+      const now = settled(state);
+      if (fromFirst) summary.fromFirstReading = { origin: originOf(now), evaluations: evaluations(now) };
+      else summary.evaluations = evaluations(now);
     },
   });
 }

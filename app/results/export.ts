@@ -113,14 +113,14 @@ async function* eventRows(source: Source): AsyncGenerator<Row> {
 
 async function envelopes(source: Source, span: Span): Promise<Rows> {
   const part = { ...source, entries: () => scansWithin(source.entries(), span) };
-  const { found } = await analyzeSource(part, {
-    evaluations: usualEvaluations(source.rig, await unzeroedOrigin(source)),
-  });
+  const { envelope = {}, ...others } =
+    usualEvaluations(source.rig, await unzeroedOrigin(source))?.evaluate ?? {};
+  const { found } = await analyzeSource(part, { evaluations: { evaluate: { ...others, envelope } } });
   const { evaluations, asOfUs, unavailable } = found;
-  if (evaluations)
+  if (evaluations?.positive ?? evaluations?.negative)
     return tabulate(envelopeColumns(evaluations.units), envelopeRows(evaluations, asOfUs ?? 0));
   throw new InputError("no-envelope", {
-    cause: `There is no envelope. ${unavailable.evaluations ?? "The range is empty."}`,
+    cause: `There is no envelope. ${unavailable.evaluations ?? (found.scans > 0 ? evaluations?.unavailable.envelope : undefined) ?? "The range is empty."}`,
   });
 }
 

@@ -12,7 +12,7 @@ import { readSeries, readStrengths } from "../../formats/series/read.ts";
 import { segmentPaths } from "../../recording/recording.ts";
 import { ChannelRecords } from "../../report/channel-records.ts";
 import { composeReport } from "../../report/report.ts";
-import { type ReportedFile, type ReportedTest, startsUnzeroed } from "../../report/reported-test.ts";
+import { kindOf, type ReportedFile, type ReportedTest, startsUnzeroed } from "../../report/reported-test.ts";
 import { composeSeriesReport } from "../../report/series-report.ts";
 import { photoReader } from "../campaign/pictures.ts";
 import { Keyframes } from "../keyframes/keyframes.ts";
@@ -85,6 +85,8 @@ export async function gather(source: Source): Promise<ReportedTest> {
     mends: mends.map(withoutFolder),
     changes: await changesOf(source),
   };
+  // A table of each cycle's extremes has no scans to be held against each other.
+  signals.finish(kindOf(test) !== "Monitoring" && !rig.fatigue?.minima);
   if (!fromFirstReading || !startsUnzeroed(test)) return test;
   const { origin: deformationOrigin, evaluations } = fromFirstReading;
   return { ...test, deformationOrigin, summary: { ...summary, evaluations } };

@@ -50,8 +50,10 @@ export interface WallRating extends Yield {
 
 /** One direction's envelope. Loads and deformations are magnitudes in the channels' units. */
 export interface Side {
+  /** By the load alone. */
   peakLoad: number;
-  peakDeformation: number;
+  /** Null where the deformation ended before the peak. */
+  peakDeformation: number | null;
   /** At the first fall to 80%, or a stated `ultimateLimit`. Each rule has its own. */
   ultimateDeformation: number;
   /** True where the test ended before the load fell to 80%, and before that limit. */
@@ -81,7 +83,9 @@ export interface Evaluations {
     correlation: number;
     /** The shares of the highest load between which the line is fitted. */
     fitted: [from: number, to: number];
-    /** Whether the correlation reaches the standard's 0.99. */
+    /** How many points the line goes through. */
+    points: number;
+    /** Whether three points or more reach the standard's correlation of 0.99, from 20% to 30% at least. */
     valid: boolean;
     /** At the highest load so far. */
     bendingStressMPa: number;
@@ -91,9 +95,11 @@ export interface Evaluations {
     slipAt10Mm: number;
     slipAt40Mm: number;
     maxLoadKn: number;
-    /** What ended the rise: the joint's own peak, 15 mm of slip, or only the end of the test. */
-    maxLoadBy: "peak" | "slip" | "end";
+    /** What ended the rise: the joint's own peak, 15 mm of slip, or only the end of the test. With `load-alone`, the slip ended first. */
+    maxLoadBy: "peak" | "slip" | "end" | "load-alone";
   };
+  /** [deformation, load] for each reading of a deformation that is read by eye. */
+  byEye?: [number, number][];
   /** On results that make no sense, or that the rule does not accept. */
   remarks?: string[];
   /** What was asked for and cannot be given yet, each with the reason. */

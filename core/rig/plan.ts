@@ -49,7 +49,7 @@ export interface Plan extends Pick<PlanKeys, "readAt"> {
   dials: string[];
 }
 
-const isTyped = ({ devices }: RecordedRig, { device, expression }: Channel): boolean =>
+export const isTyped = ({ devices }: RecordedRig, { device, expression }: Channel): boolean =>
   expression === undefined && devices.some(({ id, driver }) => id === device && driver === "manual");
 
 const channelOf = (rig: RecordedRig, { load }: PlanKeys): Channel | undefined =>

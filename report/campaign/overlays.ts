@@ -2,7 +2,7 @@
 import { isStaticTest } from "../../analytics/series/result.ts";
 import type { Series } from "../../core/chart.ts";
 import type { Figure, ReportSection } from "../document.ts";
-import { type ReportedTest, titleOf, withUnit } from "../reported-test.ts";
+import { curveOf, type ReportedTest, titleOf, withUnit } from "../reported-test.ts";
 import { inFigures, stiffnesses } from "../sections/comparison.ts";
 import { measureByCycle, skippedCycles } from "../sections/cycles.ts";
 import { scaleBetween } from "../sections/series.ts";
@@ -13,13 +13,13 @@ type Points = Series["points"];
 const isFatigue = ({ summary }: ReportedTest): boolean => summary.kind === "fatigue";
 
 /** A static test's record ends at its largest load, since what a broken specimen does would squeeze the rest. */
-function curveOf(test: ReportedTest): Points {
+function overlaidOf(test: ReportedTest): Points {
   if (isFatigue(test)) {
     const { loops } = test.history.cycles;
     const early = loops.find(({ cycle }) => cycle > 1) ?? loops[0];
     return early?.force.map((force, i) => [early.deformation[i], force]) ?? [];
   }
-  const curve = test.signals.curve();
+  const curve = curveOf(test);
   if (!isStaticTest(test.summary) || !test.summary.failed) return curve;
   const most = curve.reduce((best, [, load], i) => (Math.abs(load) > Math.abs(curve[best][1]) ? i : best), 0);
   return curve.slice(0, most + 1);
@@ -48,7 +48,7 @@ function loadCurves(tests: ReportedTest[]): Figure[] {
   const series = alike.map(
     ({ test, move, load }): Series => ({
       name: titleOf(test),
-      points: curveOf(test).map(([x, y]) => [move(x), load(y)]),
+      points: overlaidOf(test).map(([x, y]) => [move(x), load(y)]),
     }),
   );
   const axes = { x: { label: withUnit("Deformation", moveUnit) }, y: { label: withUnit("Load", loadUnit) } };

@@ -100,7 +100,7 @@ export function comparisonChapter(tests: ReportedTest[]): Chapter {
     kindOf(test),
     cyclesInWords({ ...test.summary, cycles: lifeOf(test) }),
     outcomeInBrief(test.summary),
-    measured(test.signals.load, peakOf),
+    measured(test.signals.load, (load) => peakOf(test, load)),
     measured(test.signals.deformation, rangeOf),
   ]);
   const curves = [...envelopes(tests), ...stiffnesses(tests)];

@@ -4,7 +4,7 @@ import { formatCount, formatNumber } from "../../core/text/format.ts";
 import type { Span } from "../../core/time.ts";
 import type { Absent, Figure, Passage, ReportSection } from "../document.ts";
 import { envelopePlot } from "../plot/envelope.ts";
-import { isRisingLoad, labelOf, type ReportedTest, withUnit } from "../reported-test.ts";
+import { curveOf, isRisingLoad, labelOf, type ReportedTest, withUnit } from "../reported-test.ts";
 import { describeEvaluations } from "../words/evaluations.ts";
 import { broken } from "./time-figure.ts";
 
@@ -40,11 +40,12 @@ export function loopsSection(test: ReportedTest): ReportSection | Absent {
     [...byCycle.values()].sort((a, b) => a.cycle - b.cycle),
     MOST_LOOPS,
   );
-  const curve = seen <= MOST_CYCLES_DRAWN_WHOLE ? test.signals.curve() : [];
+  const curve = seen <= MOST_CYCLES_DRAWN_WHOLE ? curveOf(test) : [];
   const passages: Passage[] = [];
   if (curve.length > 1)
     passages.push({
       chart: { title: "The whole record", ...axes, series: [{ name: "Measured", points: curve }] },
+      note: test.summary.evaluations?.byEye && `The line joins ${curve.length} readings by eye.`,
     });
   if (chosen.length > 1) {
     const series = chosen.map((loop) => ({
@@ -53,9 +54,12 @@ export function loopsSection(test: ReportedTest): ReportSection | Absent {
     }));
     passages.push({ chart: { title: "Single loops through the test", ...axes, series } });
   }
-  return passages.length > 0
-    ? { title, passages }
-    : { title, reason: "No scan holds both a load and a deformation." };
+  if (passages.length > 0) return { title, passages };
+  const reason =
+    load.channel.device !== deformation.channel.device && deformation.good > 1
+      ? "The load and the deformation are on different devices."
+      : "Fewer than two scans hold both a load and a deformation.";
+  return { title, reason };
 }
 
 /** The runs of unrecorded cycles that are long enough to show. Their ends are counts, not times. */

@@ -4,6 +4,7 @@ import { formatCount, formatDuration } from "../../core/text/format.ts";
 import { VERSION } from "../../core/version.ts";
 import type { Passage, ReportSection } from "../document.ts";
 import { deviceGaps, momentOf, nameOf, plural, type ReportedTest } from "../reported-test.ts";
+import { figure } from "../words/findings.ts";
 import { percent, watchedShare } from "./history.ts";
 
 const GAPS_LISTED = 15;
@@ -47,6 +48,12 @@ export function integritySection(test: ReportedTest): ReportSection {
     .map(([id, device]) => `${on(id)}${formatCount(device.scans)}`)
     .join(", ");
   const rejected = counted(rejectedOf(history)) || mends.join(" ") || "None";
+  const wild = signals.all.flatMap((it) =>
+    it.wild.map(
+      ({ value, timeUs }) =>
+        `${nameOf(test, it)} read ${figure(value)} ${it.channel.unit} at ${momentOf(test, timeUs)}`,
+    ),
+  );
   const facts = [
     [
       "Source",
@@ -55,6 +62,14 @@ export function integritySection(test: ReportedTest): ReportSection {
     ["Scans", scans || "0"],
     ["Samples", `${formatCount(samples)} on ${plural(signals.all.length, "channel")}`],
     ["Flagged values", bad > 0 ? `${formatCount(bad)}, which no figure or finding uses` : "None"],
+    ...(wild.length > 0
+      ? [
+          [
+            "Wild readings",
+            `${wild.join("; ")}. Such readings are drawn in the history, and left out of the peaks and evaluations`,
+          ],
+        ]
+      : []),
     [
       "Gaps",
       timeKind === "rows"

@@ -1,4 +1,4 @@
-import { lifeOf } from "../../analytics/series/result.ts";
+import { isStaticTest, lifeOf } from "../../analytics/series/result.ts";
 import { formatCount, formatDuration } from "../../core/text/format.ts";
 import type { ChannelRecord } from "../channel-records.ts";
 import type { Passage, Tiles } from "../document.ts";
@@ -12,8 +12,11 @@ type Tile = Tiles["tiles"][number];
 
 const capital = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** The reading that is furthest from zero. */
-export const peakOf = ({ low, high }: ChannelRecord): number => (-low.value > high.value ? low : high).value;
+/** A broken static specimen's strength, since what is read after the break is not its load. Else the reading furthest from zero. */
+export function peakOf({ summary }: ReportedTest, { low, high }: ChannelRecord): number {
+  const strength = summary.failed && isStaticTest(summary) ? summary.peakLoad : undefined;
+  return strength ?? (-low.value > high.value ? low : high).value;
+}
 
 export const rangeOf = ({ low, high }: ChannelRecord): number => high.value - low.value;
 
@@ -75,7 +78,7 @@ function tilesOf(test: ReportedTest): Tile[] {
   };
   return [
     ...(summary.cycles > 0 && summary.kind !== "monotonic" ? [cycles] : []),
-    ...tileOf(test, "Peak load", signals.load, peakOf),
+    ...tileOf(test, "Peak load", signals.load, (load) => peakOf(test, load)),
     ...tileOf(test, "Deformation range", signals.deformation, rangeOf),
     length,
   ];

@@ -15,6 +15,7 @@ const MAX_LOAD_BY = {
   peak: "at the joint's own peak",
   slip: "at that slip",
   end: "at the end of the test, so the strength is at least that",
+  "load-alone": "by the load alone, so the slip may have passed 15 mm before it",
 };
 
 const RULES = {
@@ -46,7 +47,7 @@ function envelopeTables({ positive, negative, units }: Evaluated): Passage[] {
   ];
   const rows: Row[] = [
     [`Peak load${load}`, (side) => side.peakLoad],
-    [`Deformation at the peak${deformation}`, (side) => side.peakDeformation],
+    [`Deformation at the peak${deformation}`, (side) => side.peakDeformation ?? "not read"],
     ...(sides[0][1].atDrifts ?? []).map(
       ({ drift }, i): Row => [`Load at ${drift}${load}`, (side) => side.atDrifts?.[i].load ?? "not reached"],
     ),
@@ -73,6 +74,9 @@ function envelopeTables({ positive, negative, units }: Evaluated): Passage[] {
       `${(100 * loss).toFixed(1)}%`,
     ]),
   );
+  const rules = (Object.keys(RULES) as (keyof typeof RULES)[]).filter((key) =>
+    sides.some(([, side]) => (key === "wall" ? side.wall : side.peakDeformation !== null)),
+  );
   const cells = known.map(([label, of]) => [label, ...sides.map(([, side]) => cellOf(of(side)))]);
   const header = [
     "Strength impairment",
@@ -88,10 +92,7 @@ function envelopeTables({ positive, negative, units }: Evaluated): Passage[] {
       header: ["Envelope", ...sides.map(([name]) => name)],
       rows: cells,
     },
-    (Object.keys(RULES) as (keyof typeof RULES)[])
-      .filter((key) => key !== "wall" || sides.some(([, side]) => side.wall))
-      .map((key) => RULES[key])
-      .join(" "),
+    ...(rules.length > 0 ? [rules.map((key) => RULES[key]).join(" ")] : []),
     ...bounds,
     ...(impairment.length > 0
       ? [{ title: "Loss of load in repeated cycles", header, rows: impairment }]
@@ -108,7 +109,9 @@ function bendingInWords(result: NonNullable<Evaluated["en408"]>): string {
     : " The standard asks for 0.99 from 20% to 30% at least, and a positive modulus, so this is not valid.";
   return [
     `EN 408 ${kind} modulus: ${figure(modulusMPa)} MPa${kind === "global" ? shear : ""}.`,
-    `Correlation ${correlation.toFixed(4)}, from ${from}% to ${to}% of the highest load.${doubt}`,
+    result.points === 2
+      ? `It rests on only two readings from ${from}% to ${to}% of the highest load. They cannot show that the line is straight, so this is not valid by the standard.`
+      : `Correlation ${correlation.toFixed(4)}, from ${from}% to ${to}% of the highest load.${doubt}`,
     `Highest bending stress: ${figure(bendingStressMPa)} MPa.`,
   ].join(" ");
 }

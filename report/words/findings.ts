@@ -68,7 +68,10 @@ function loadSteps({ loadSteps: steps = [] }: Summary): WordTable {
     "step",
     `load (${steps[0]?.load.unit})`,
     "held (s)",
-    ...channels.flatMap((id) => [`${id} start`, "end", "predicted"]),
+    ...channels.flatMap((id) => {
+      const { unit } = steps[0].readings[id];
+      return [`${id} start${unit ? ` (${unit})` : ""}`, "end", "predicted"];
+    }),
   ];
   return { title: "Load steps", header, rows };
 }
@@ -158,7 +161,7 @@ const LATEST: Record<LatestFinding["type"], (found: Summary) => Line[] | WordTab
       .flat()
       .map(({ peakLoad, peakDeformation }) => [
         "Envelope",
-        `a peak of ${figure(peakLoad)} ${evaluations?.units.load} at ${figure(peakDeformation)} ${evaluations?.units.deformation}`,
+        `a peak of ${figure(peakLoad)} ${evaluations?.units.load}${peakDeformation === null ? ", after the deformation had ended" : ` at ${figure(peakDeformation)} ${evaluations?.units.deformation}`}`,
       ]),
   residual: ({ residuals = [] }) =>
     residuals.map(({ channel, residual, unit, settled }) => [

@@ -235,3 +235,26 @@ test.skipIf(!hasSharedData).each([
   expect(textOf(html)).toContain(`${kind} report`);
   expect(textOf(html)).toContain(words);
 });
+
+const beamCsv = (row = (cells) => cells, footer = "", unit = "mm") => {
+  const rows = Array.from({ length: 130 }, (_, i) =>
+    i <= 120 ? [i, i / 4, i / 4] : [i, 0.05, 33 + i / 100],
+  );
+  return `time (s),load (kN),deflection (${unit})\n${rows.map((cells) => `${row(cells)}\n`).join("")}${footer}`;
+};
+
+test.each([
+  ["a wild load", beamCsv(([s, kN, mm]) => [s, s === 40 ? -9999 : kN, mm]), "load read -9999 kN at 40 s"],
+  ["a wild deflection", beamCsv(([s, kN, mm]) => [s, kN, s === 40 ? 9999 : mm]), "deflection read 9999 mm"],
+  ["a row of sums", beamCsv(undefined, ",1815.45,2123\n"), "load read 1815 kN"],
+  [
+    "a gauge taken off",
+    beamCsv(([s, kN, mm]) => [s, kN, s > 60 ? "" : mm]),
+    "The deformation ends early, at 15 kN",
+  ],
+  ["an unknown unit", beamCsv(undefined, "", "notches"), "limit of 30 mm is not applied"],
+])("a report on a beam with %s has one peak load, and says what is amiss", async (_, csv, words) => {
+  const text = textOf(await reportOf(saved("beam.csv", csv)));
+  for (const part of ["Peak load 30 kN", "Peak load (kN)|30|", "load (kN)|0|0 s|30|", words])
+    expect(text).toContain(part);
+});

@@ -1,0 +1,148 @@
+/** A load and its deformation, without the readings that the cycle counter takes for glitches. */
+import {
+  bridge,
+  isJump,
+  judgeJump,
+  passScreen,
+  type Screen,
+  screenStart,
+  startScreen,
+} from "../cycles/glitches.ts";
+import { hearNoise, type Noise, startNoise } from "../cycles/noise.ts";
+import { THRESHOLDS as T } from "../cycles/thresholds.ts";
+
+/** The first readings are held against this many. */
+const OPENING = 24;
+const ROOM = 2 * OPENING;
+
+interface Side {
+  screen: Screen;
+  noise: Noise;
+  /** With each glitch bridged, as the screen needs them. */
+  values: Float64Array;
+  /** As they are passed on. */
+  kept: Float64Array;
+}
+
+/** Plain data. The scans from `next` up to `length` wait for later ones to tell what they were. */
+export interface SoundPairs {
+  load: Side;
+  deformation: Side;
+  timeUs: Float64Array;
+  next: number;
+  length: number;
+  seen: number;
+}
+
+/** A reading that is missing or left out is NaN. */
+export type TakePair = (load: number, deformation: number, timeUs: number) => void;
+
+const startSide = (): Side => ({
+  screen: startScreen(),
+  noise: startNoise(),
+  values: new Float64Array(ROOM),
+  kept: new Float64Array(ROOM),
+});
+
+export const startSoundPairs = (): SoundPairs => ({
+  load: startSide(),
+  deformation: startSide(),
+  timeUs: new Float64Array(ROOM),
+  next: 0,
+  length: 0,
+  seen: 0,
+});
+
+/** Leaves out the readings that were mended. One that is lost in the noise stays as it was read. */
+function leaveOut({ screen, noise, values, kept }: Side, from: number, to: number): void {
+  const sigma = noise.sigma < Infinity ? noise.sigma : 0;
+  const least = Math.max(T.still * (screen.high - screen.low), T.clearOfNoise * sigma);
+  for (let i = from; i < to; i++) if (Math.abs(kept[i] - values[i]) > least) kept[i] = NaN;
+}
+
+function put({ noise, values, kept }: Side, at: number, value: number): void {
+  values[at] = kept[at] = value;
+  if (!Number.isNaN(value)) hearNoise(noise, value);
+}
+
+/** How many scans the glitch at `i` lasts: 0 if there is none, and NaN while that cannot be told. */
+function glitchAt({ screen, values }: Side, i: number, end: number, isLast: boolean): number {
+  if (!isJump(screen, values, i)) return 0;
+  const jump = judgeJump(screen, values, i, end);
+  if (jump === "unknown") return isLast ? 0 : NaN;
+  return typeof jump === "number" ? jump : 0;
+}
+
+/** Nothing follows a spreadsheet's row of sums to show it up, but no test of this length goes so far in its last scans. */
+function isFooter({ load: { screen, values }, seen }: SoundPairs, i: number): boolean {
+  const beyond = Math.max(values[i] - screen.high, screen.low - values[i]);
+  return seen > OPENING && beyond > T.several * (screen.high - screen.low);
+}
+
+function mend(side: Side, i: number, scans: number): void {
+  bridge(side.values, i, scans);
+  leaveOut(side, i, i + scans);
+}
+
+function passOn(pairs: SoundPairs, isLast: boolean, take: TakePair): void {
+  const { load, deformation, timeUs, length } = pairs;
+  if (pairs.next === 0) {
+    if (length < OPENING && !isLast) return;
+    for (const side of [load, deformation]) {
+      screenStart(side.values, length);
+      leaveOut(side, 0, length);
+    }
+  }
+  for (; pairs.next < length; pairs.next++) {
+    const i = pairs.next;
+    if (isLast && i > 0 && isFooter(pairs, i)) {
+      pairs.length = i;
+      return;
+    }
+    const inLoad = i > 0 ? glitchAt(load, i, length, isLast) : 0;
+    const inDeformation = i > 0 ? glitchAt(deformation, i, length, isLast) : 0;
+    if (Number.isNaN(inLoad + inDeformation)) return;
+    // A test may be made of pulses as short as a glitch. As in the counter, the next one is let through.
+    if (inLoad > 0 && (inDeformation > 0 || Number.isNaN(deformation.values[i])))
+      for (const { screen, values } of [load, deformation])
+        screen.steepest = Math.abs(values[i] - values[i - 1]) || 0;
+    if (inLoad > 0) mend(load, i, inLoad);
+    if (inDeformation > 0) mend(deformation, i, inDeformation);
+    passScreen(load.screen, load.values, i);
+    passScreen(deformation.screen, deformation.values, i);
+    take(load.kept[i], deformation.kept[i], timeUs[i]);
+  }
+}
+
+/** Keeps the scans that wait, and the one before them. */
+function makeRoom(pairs: SoundPairs): void {
+  const { load, deformation, timeUs } = pairs;
+  const from = pairs.next - 1;
+  for (const column of [load.values, load.kept, deformation.values, deformation.kept, timeUs])
+    column.copyWithin(0, from);
+  pairs.next -= from;
+  pairs.length -= from;
+}
+
+/** Takes a scan, and passes on those that can now be judged. One with no load is passed over. */
+export function addPair(
+  pairs: SoundPairs,
+  load: number,
+  deformation: number,
+  timeUs: number,
+  take: TakePair,
+): void {
+  if (Number.isNaN(load)) return;
+  if (pairs.length === ROOM) makeRoom(pairs);
+  pairs.seen++;
+  const at = pairs.length++;
+  put(pairs.load, at, load);
+  put(pairs.deformation, at, deformation);
+  pairs.timeUs[at] = timeUs;
+  passOn(pairs, false, take);
+}
+
+export const hasWaiting = ({ next, length }: SoundPairs): boolean => next < length;
+
+/** Passes on the scans that wait, as if no more were to come. */
+export const flushPairs = (pairs: SoundPairs, take: TakePair): void => passOn(pairs, true, take);
