@@ -103,3 +103,10 @@ test.each([
 ])("refuses %o", (settings, message) => {
   expect(() => rigOf(settings)).toThrow(message);
 });
+
+test.each([-9999, 7999, -99_999])("an error mark of %i is no passage, and no part of one", (mark) => {
+  const force = signal(60, (s) => (s === 10 || s === 31 ? mark : s > 30 && s < 32 ? 105 : 100));
+  expect(
+    ofType(fold(rigOf({ channel: "force", threshold: 1 }), [blockOf({ force })]), "passage"),
+  ).toMatchObject([{ figures: { force: { peak: 5, range: 5 } } }]);
+});

@@ -4,6 +4,7 @@ import { quietUsOf } from "../../core/rig/device.ts";
 import { formatNumber } from "../../core/text/format.ts";
 import { convert } from "../../core/units/units.ts";
 import { defineRule, defineStep, type Emit } from "../engine/step.ts";
+import { unlessMark } from "../long-term/sensor-faults.ts";
 import {
   addToCapture,
   type Capture,
@@ -50,6 +51,8 @@ export const passagesRule = defineRule({
       ...startRun(),
       trigger: startTrigger(),
       watching: startWatching(),
+      /** Each channel's last good reading, by which an error mark is told. */
+      lasts: listed.map(() => Number.NaN),
       open: null as Open | null,
       count: 0,
       watchedUs: 0,
@@ -118,7 +121,11 @@ export const passagesRule = defineRule({
       const gain = gainAt(stepS);
       cells[0] = timeUs;
       for (let i = 0; i < columns.length; i++) {
-        const [value, own] = [columns[i]?.[row] ?? Number.NaN, state.integrators[i]];
+        const [value, own] = [
+          unlessMark(columns[i]?.[row] ?? Number.NaN, state.lasts[i]),
+          state.integrators[i],
+        ];
+        if (!Number.isNaN(value)) state.lasts[i] = value;
         cells[1 + 2 * i] = value;
         cells[2 + 2 * i] =
           toMillimetres[i] === 0 || Number.isNaN(value)

@@ -89,7 +89,8 @@ test("a week of traffic gives fatpack's damage, by day and by range, and the yea
     /below its limit of 60 years. This is a design life by EN 1993-1-9 category 71/,
   );
   expect(raised(result, "worn")).not.toEqual([]);
-  expect(trafficDoubts(life)).toEqual([]);
+  // The signal has only its turning points.
+  expect(trafficDoubts(life)).toEqual([expect.stringMatching(/^A scan every 11 s misses/)]);
   expect(watch(weekOf(), { age: 20, growth: 0.02 }).summary.traffic[0].yearsLeft).toBeCloseTo(38.69, 1);
   expect(
     watch(weekOf(), { age: 20, en1993: { category: 71, partialFactor: 1.35 } }).summary.traffic[0].yearsLeft,
@@ -144,10 +145,8 @@ test("the waits between a logger's bursts are doubted, until the rig says that t
 });
 
 test("a gate leaves the larger ranges as they are, and traffic under the cut-off gives no number", () => {
-  const [life] = watch(
-    [0, 50, 48, 100, 1, 3, 0].map((mpa) => mpa / 0.21 / 5),
-    { gate: "1 MPa" },
-  ).summary.traffic;
+  const flange = [0, 50, 48, 100, 1, 3, 0, 0].map((mpa) => mpa / 0.21 / 5);
+  const [life] = fold(rigOf({ gate: "1 MPa" }), [blockOf({ flange }), ENDED]).summary.traffic;
   expect(life).toMatchObject({ cycles: 1, largestRangeMpa: expect.closeTo(20, 6), yearsLeft: null });
   expect(yearsInWords(life)).toBe("no damage seen");
 });

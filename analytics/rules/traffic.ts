@@ -1,14 +1,15 @@
 import { advanceDebounces, boundsCondition, idleDebounces } from "../../core/alerts/bounds.ts";
-import type { TrafficLife } from "../../core/findings/traffic.ts";
-import { basisInWords, trafficDoubts } from "../../core/findings/traffic-words.ts";
+import type { GaugeFault, TrafficLife } from "../../core/findings/traffic.ts";
+import { basisInWords, gaugeFaultInWords, trafficDoubts } from "../../core/findings/traffic-words.ts";
 import { quietUsOf } from "../../core/rig/device.ts";
 import { channelOf } from "../../core/rig/references.ts";
 import { DAY_US } from "../../core/time.ts";
 import { defineRule, defineStep, type Emit } from "../engine/step.ts";
 import { type CountRange, countRainflow, countResidue, gated, startRainflow } from "../fatigue/rainflow.ts";
-import { isErrorMark } from "../long-term/sensor-faults.ts";
+import { unlessMark } from "../long-term/sensor-faults.ts";
 import { skipUpTo, startWatching, watchUpTo } from "../passages/watching.ts";
 import { detailCurveOf } from "../traffic/curve.ts";
+import { doubtedUsOf, followGauge, standingFault, startGauge } from "../traffic/gauge.ts";
 import {
   addCycles,
   addWatched,
@@ -17,14 +18,12 @@ import {
   lifeOf,
   startLedger,
   startWeek,
+  takeBackWatched,
   WEEK_US,
 } from "../traffic/ledger.ts";
 import { check, gateMpaOf, mpaPerUnit, schema } from "../traffic/settings.ts";
+import { noteStep, startSlowScans } from "../traffic/slow-scans.ts";
 
-/** A gauge that has read the same for this long is frozen, and sees no traffic. */
-const FROZEN_US = DAY_US;
-/** No error mark is smaller. */
-const LEAST_MARK = 999;
 /** An alert needs a number where there is no end in sight. */
 const FOR_EVER_YEARS = 1e6;
 
@@ -35,12 +34,25 @@ const start = () => ({
   /** The ends of the day and the week that are under way. */
   dayEndUs: Number.NaN,
   weekEndUs: Number.NaN,
-  last: Number.NaN,
-  changedUs: Number.NaN,
+  gauge: startGauge(),
+  slow: startSlowScans(),
   debounces: idleDebounces(),
 });
 
 type State = ReturnType<typeof start>;
+
+function shortcomingsOf({ gauge, slow, ledger }: State): Pick<TrafficLife, "faulty" | "stillS" | "tooSlow"> {
+  const stillS = doubtedUsOf(gauge) / 1e6;
+  const [faulty, tooSlow] = [
+    { share: gauge.faultyUs / (gauge.lastUs - ledger.firstUs), faults: structuredClone(gauge.faults) },
+    { share: Math.min(1, slow.sumUs / ledger.all.watchedUs), stepS: slow.sumUs / slow.steps / 1e6 },
+  ];
+  return {
+    ...(gauge.faultyUs > 0 && { faulty }),
+    ...(stillS > 0 && { stillS }),
+    ...(slow.steps > 0 && { tooSlow }),
+  };
+}
 
 /** Sums the fatigue damage that traffic does to a detail, and gives the years of design life that are left. */
 export const trafficRule = defineRule({
@@ -67,7 +79,7 @@ export const trafficRule = defineRule({
       const today = state.ledger.day.watchedUs > 0 && {
         today: { dayUs: state.dayEndUs - DAY_US, damage: state.ledger.day.damage },
       };
-      return { id, channel, ...drawn, gateMpa, ...lifeOf(ledger, rule), ...today };
+      return { id, channel, ...drawn, gateMpa, ...lifeOf(ledger, rule), ...shortcomingsOf(state), ...today };
     }
 
     function closeRanges(state: State): void {
@@ -141,31 +153,45 @@ export const trafficRule = defineRule({
       ledger.lastUs = timeUs;
     }
 
-    /** `watchedUpTo` gives the time that was watched since the row before. */
+    function tellGauge(fault: GaugeFault | undefined, timeUs: number, emit: Emit): void {
+      const found = fault
+        ? {
+            message: `${channel} ${gaugeFaultInWords(fault)}, so its fatigue is not being watched`,
+            advice: `Check the gauge and its wiring.${fault.kind === "frozen" ? " If nothing has crossed in that time, it may be sound." : ""}`,
+            contextUs: 2 * (timeUs - fault.fromUs),
+          }
+        : { message: `${channel} reads as it should again` };
+      const alert = { id: `system:gauge:${channel}`, level: "warning", category: "system", channel } as const;
+      emit({ type: "alert", timeUs, ...alert, active: fault !== undefined, ...found });
+    }
+
+    /** With `areTurns`, the rows are all that is left of a run of scans, so no step between them is a pause. */
     function take(
       state: State,
       values: Float64Array,
       timeUs: Float64Array,
       [from, to]: number[],
-      watchedUpTo: (timeUs: number) => number,
+      areTurns: boolean,
       emit: Emit,
     ): void {
+      const { gauge, watching } = state;
       const count = into(state.ledger);
       let counted = from;
       for (let row = from; row < to; row++) {
-        const value = values[row];
-        const isMark = Math.abs(value) >= LEAST_MARK && isErrorMark(value, state.last);
-        if (isMark || timeUs[row] >= Math.min(state.dayEndUs, state.weekEndUs)) {
+        const [value, atUs] = [unlessMark(values[row], gauge.last), timeUs[row]];
+        const isBad = Number.isNaN(value);
+        if (isBad || atUs >= Math.min(state.dayEndUs, state.weekEndUs)) {
           countRainflow(state.rainflow, values, count, counted, row);
-          counted = isMark ? row + 1 : row;
+          counted = isBad ? row + 1 : row;
         }
-        const isGood = !isMark && !Number.isNaN(value);
-        if (isGood && value !== state.last) {
-          state.last = value;
-          state.changedUs = timeUs[row];
-        }
-        const watchedUs = watchedUpTo(timeUs[row]);
-        passTo(state, timeUs[row], isGood && timeUs[row] - state.changedUs < FROZEN_US ? watchedUs : 0, emit);
+        const isLeap = areTurns && row > from;
+        const seenUs = isLeap ? skipUpTo(watching, atUs) : watchUpTo(watching, atUs, quietUs);
+        const before = standingFault(gauge);
+        const watchedUs = followGauge(gauge, value, atUs, seenUs, isLeap || watching.followsOn);
+        if (watchedUs < 0) takeBackWatched(state.ledger, -watchedUs);
+        noteStep(state.slow, isLeap ? 0 : watchedUs);
+        passTo(state, atUs, Math.max(0, watchedUs), emit);
+        if (standingFault(gauge) !== before) tellGauge(standingFault(gauge), atUs, emit);
       }
       countRainflow(state.rainflow, values, count, counted, to);
     }
@@ -179,8 +205,7 @@ export const trafficRule = defineRule({
       outlastsEdits: true,
       start,
       scans(state, { own: { [channel]: values }, timeUs }, from, to, emit) {
-        if (values)
-          take(state, values, timeUs, [from, to], (atUs) => watchUpTo(state.watching, atUs, quietUs), emit);
+        if (values) take(state, values, timeUs, [from, to], false, emit);
       },
       skipped(
         state,
@@ -192,10 +217,7 @@ export const trafficRule = defineRule({
         },
         emit,
       ) {
-        const { watching } = state;
-        const watchedUpTo = (atUs: number): number =>
-          atUs === timeUs[0] ? watchUpTo(watching, atUs, quietUs) : skipUpTo(watching, atUs);
-        if (values) take(state, values, timeUs, [0, values.length], watchedUpTo, emit);
+        if (values) take(state, values, timeUs, [0, values.length], true, emit);
       },
       event(state, event, emit) {
         if (event.type === "gap" && event.device === device) state.watching.pace.lastUs = Number.NaN;

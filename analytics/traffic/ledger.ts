@@ -47,6 +47,18 @@ export function addWatched({ all, day, weeks }: Ledger, watchedUs: number): void
   weeks[weeks.length - 1].watchedUs += watchedUs;
 }
 
+/** Takes back the latest of the time that was counted as watched. */
+export function takeBackWatched({ all, day, weeks }: Ledger, watchedUs: number): void {
+  all.watchedUs -= watchedUs;
+  day.watchedUs = Math.max(0, day.watchedUs - watchedUs);
+  let leftUs = watchedUs;
+  for (const week of weeks.toReversed()) {
+    const ownUs = Math.min(leftUs, week.watchedUs);
+    week.watchedUs -= ownUs;
+    leftUs -= ownUs;
+  }
+}
+
 export function addCycles(ledger: Ledger, rangeMpa: number, cycles: number, life: number): void {
   const damage = cycles / life;
   for (const tally of openTallies(ledger)) {

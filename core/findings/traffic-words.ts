@@ -1,6 +1,6 @@
 /** The words on passages and the years left that alerts, the page, the report and the command line share. */
 import { formatCount, formatDuration, formatNumber } from "../text/format.ts";
-import type { PassageFinding, Passages, TrafficLife } from "./traffic.ts";
+import type { GaugeFault, PassageFinding, Passages, TrafficLife } from "./traffic.ts";
 
 const WEEK_S = 7 * 86_400;
 /** Beyond this, a number would only lend weight to the last few cycles over the cut-off. */
@@ -8,22 +8,36 @@ const MOST_YEARS = 1000;
 /** No structural steel stays elastic over a larger range: one and a half times the yield of S460. */
 const MOST_RANGE_MPA = 690;
 const FEWEST_WATCHED = 0.5;
+/** Faults and slow scans in less than this share of the time hardly move the figure. */
+const NOTABLE_SHARE = 0.05;
+
+const isTooSlow = ({ tooSlow }: TrafficLife): boolean => (tooSlow?.share ?? 0) >= NOTABLE_SHARE;
+const percent = (share: number): string => `${formatNumber(100 * share, 2)}%`;
 
 const yearsOf = (years: number | null): string =>
   years === null || years > MOST_YEARS
     ? `over ${formatCount(MOST_YEARS)}`
     : formatNumber(years, years < 10 ? 2 : 3);
 
-export function yearsInWords({ yearsLeft, watchedS, damagePerYear }: TrafficLife): string {
+export function yearsInWords(life: TrafficLife): string {
+  const { yearsLeft, watchedS, damagePerYear } = life;
   if (watchedS === 0) return "not known";
   if (yearsLeft === 0) return "used up";
+  if (isTooSlow(life))
+    return (yearsLeft ?? Infinity) > MOST_YEARS ? "an unknown time" : `at most ${yearsOf(yearsLeft)} years`;
   return damagePerYear === 0 ? "no damage seen" : `${yearsOf(yearsLeft)} years`;
 }
 
-export const weeksInWords = ({ byWeek }: TrafficLife): string =>
-  byWeek
+export function weeksInWords(life: TrafficLife): string {
+  const { byWeek } = life;
+  if (isTooSlow(life)) return "Its scans are too slow to compare the weeks' traffic.";
+  return byWeek
     ? `The heaviest of ${byWeek.weeks} weeks would give ${yearsOf(byWeek.least)} years, and the lightest ${yearsOf(byWeek.most)}.`
     : "How it varies from week to week is not known before two weeks have been watched.";
+}
+
+export const gaugeFaultInWords = ({ kind, fromUs, toUs }: GaugeFault): string =>
+  `has ${kind === "dead" ? "given no good reading" : "read exactly the same"} for ${formatDuration((toUs - fromUs) / 1e6)}`;
 
 export function basisInWords({ curveName, watchedS, used, growth }: TrafficLife): string {
   const growing =
@@ -34,12 +48,23 @@ export function basisInWords({ curveName, watchedS, used, growth }: TrafficLife)
 /** Why the figure may mislead, each in a sentence. */
 export function trafficDoubts(life: TrafficLife): string[] {
   const { watchedS, watchedShare, pastDamage, largestRangeMpa, worstShare, damage } = life;
-  if (watchedS === 0) return ["The gauge has given no readings to go by."];
+  const { faulty: { share: faultyShare = 0, faults = [] } = {}, stillS, tooSlow } = life;
+  const fault = faults.find(({ isStanding }) => isStanding);
+  const standing = fault ? [`The gauge ${gaugeFaultInWords(fault)}, which does not count as watched.`] : [];
+  if (watchedS === 0) return fault ? standing : ["The gauge has given no readings to go by."];
   const largest = `${formatNumber(largestRangeMpa, 3)} MPa`;
   return [
+    ...standing,
+    stillS !== undefined &&
+      `The gauge has read exactly the same for ${formatDuration(stillS)}. That is taken for a quiet bridge. If it is frozen, the years are too many.`,
+    tooSlow !== undefined &&
+      isTooSlow(life) &&
+      `A scan every ${formatDuration(tooSlow.stepS)}${tooSlow.share < 1 - NOTABLE_SHARE ? `, as in ${percent(tooSlow.share)} of the time,` : ""} misses the peaks of vehicles, so the life may be far shorter. Record 20 scans a second or more, and not averages.`,
+    faultyShare >= NOTABLE_SHARE &&
+      `The gauge was dead or frozen for ${percent(faultyShare)} of the time, which is taken to be as busy as the rest.`,
     watchedS < 0.95 * WEEK_S &&
       "Less than a week has been watched, which may not be like the rest of the year.",
-    watchedShare < FEWEST_WATCHED &&
+    watchedShare + faultyShare < FEWEST_WATCHED &&
       `Only ${formatNumber(100 * watchedShare, 2)}% of the time was watched, and the rest is taken to be as busy. If the logger keeps only bursts, say so with "bursts" on its device.`,
     pastDamage === null &&
       damage > 0 &&
@@ -69,7 +94,7 @@ export const lifeListing = (lives: TrafficLife[]): Listing => ({
   rows: lives.map((life) => [
     `${life.id}: ${life.channel}`,
     yearsInWords(life),
-    life.byWeek ? `${yearsOf(life.byWeek.least)} to ${yearsOf(life.byWeek.most)}` : "–",
+    life.byWeek && !isTooSlow(life) ? `${yearsOf(life.byWeek.least)} to ${yearsOf(life.byWeek.most)}` : "–",
     ...[life.used, life.damagePerYear].map((share) => `${formatNumber(100 * share, 3)}%`),
     formatCount(life.cycles),
     `${formatNumber(life.largestRangeMpa, 3)} MPa`,

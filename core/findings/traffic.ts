@@ -63,6 +63,15 @@ export interface RangeClass {
   damage: number;
 }
 
+/** A time in which a gauge saw no traffic, since it gave no good reading or always the same one. */
+export interface GaugeFault {
+  kind: "dead" | "frozen";
+  fromUs: number;
+  toUs: number;
+  /** It had not ended by the last scan. */
+  isStanding: boolean;
+}
+
 /** A detail's design life under the traffic that has been watched. Years are null where that does no damage. */
 export interface TrafficLife {
   id: string;
@@ -90,6 +99,12 @@ export interface TrafficLife {
   /** The years left if every week were like the heaviest, or the lightest. It needs two weeks. */
   byWeek: { weeks: number; least: number | null; most: number | null } | null;
   histogram: RangeClass[];
+  /** Where the gauge has been at fault: the share of all the time, and the latest faults. */
+  faulty?: { share: number; faults: GaugeFault[] };
+  /** For how long it has read the same, where that is doubtful but still taken for a quiet bridge. */
+  stillS?: number;
+  /** The share of the watched time that was scanned too slowly for a vehicle, and its mean step. */
+  tooSlow?: { share: number; stepS: number };
   /** The day under way, unless none of it has been watched. */
   today?: Pick<TrafficFinding, "dayUs" | "damage">;
 }

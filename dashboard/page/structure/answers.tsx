@@ -14,7 +14,7 @@ function State(): JSX.Element {
   const { status, layout, test, isStale } = useShown();
   const { watched, modes = [], traffic } = status.summary ?? {};
   const tracked = modes.flatMap((each) => each.modes).filter(({ baselineHz }) => baselineHz !== null);
-  const { level, words, unwatched, ...state } = structureStateOf(
+  const { level, words, unwatched, atFault, ...state } = structureStateOf(
     status.alerts.filter(({ active }) => active),
     watched,
   );
@@ -39,6 +39,7 @@ function State(): JSX.Element {
       {unwatched.length > 0 && (
         <p class="lead">Not watched: {unwatched.map(({ channel }) => channel).join(", ")}.</p>
       )}
+      {atFault.length > 0 && <p class="lead">At fault: {atFault.join(", ")}.</p>}
       <p>
         {[
           watched && `${counted(seen, "channel")} against a baseline`,
