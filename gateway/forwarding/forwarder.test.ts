@@ -35,7 +35,7 @@ function rigUp(sink = {}, { old = 0, owed } = {}) {
     forwarder.pump();
     return timers.advance();
   }
-  return { forwarder, timers, journal, peer, add, taken, triedMs, logged };
+  return { forwarder, timers, entries, journal, peer, add, taken, triedMs, logged };
 }
 
 const down = () => Promise.reject(new Error("down"));
@@ -96,6 +96,19 @@ test("a month's cost leaves out the backlog", async () => {
   for (let minute = 0; minute < 10; minute++) await timers.advance(60_000).then(add);
   // 100 bytes a minute for 30 days.
   expect(forwarder.status().bytesPerMonth / 4.32e6).toBeCloseTo(1, 2);
+});
+
+test("a logger's days that come at once are priced by their own times", async () => {
+  const { forwarder, timers, entries } = rigUp();
+  await timers.advance(5000);
+  for (let day = 0; day < 10; day++) {
+    const timeUs = Float64Array.of(day * 86_400e6, (day + 1) * 86_400e6);
+    entries.push({ number: day + 1, block: { device: "logger", timeUs, channels: {} } });
+  }
+  forwarder.pump();
+  await timers.advance(100);
+  // 100 bytes a day for 30 days.
+  expect(forwarder.status()).toMatchObject({ backlog: 0, bytesPerMonth: 3000 });
 });
 
 test("whatever fails or is slow, each entry arrives once, and no fault is left", async () => {

@@ -1,15 +1,19 @@
 import { messageOf } from "../../core/errors/errors.ts";
 import { Backoff } from "../../core/log/backoff.ts";
+import { lastTimeUs } from "../../core/log/block.ts";
 import type { Entry } from "../../core/log/entry.ts";
 import type { Sink } from "../../core/log/sink.ts";
 import type { OutputStatus } from "../../core/status/status.ts";
 import type { Log } from "../../core/text/logger.ts";
+import type { Span } from "../../core/time.ts";
 import { systemTimers, type Timers } from "../../core/timers.ts";
 import type { Journal } from "../storage/journal.ts";
 import { countOwed, type EntryRange, OPEN_END, without } from "./entry-ranges.ts";
 
 const MONTH_MS = 30 * 86_400_000;
 const OPENING_MS = 2000;
+/** Scans that span this much more than the run has lasted were a logger's past. */
+const CATCH_UP_MS = 60_000;
 /** A link that cannot keep up would split the backlog without end. Past this it is sent in order. */
 const MAX_RANGES = 32;
 
@@ -42,6 +46,8 @@ export class Forwarder {
   #backlogBytes = 0;
   /** Without the backlog and what opens a run, which say nothing of a month. */
   #routineBytes = 0;
+  /** By device, the times of the scans that were sent as they came. */
+  readonly #spans = new Map<string, Span>();
   readonly #backoff = new Backoff();
   #notBeforeMs = 0;
   #lastLiveMs = Number.NEGATIVE_INFINITY;
@@ -64,8 +70,11 @@ export class Forwarder {
     const backlog = countOwed(this.owed, this.#options.journal.lastEntry);
     const runningMs = this.#timers.nowMs() - this.#startedMs;
     const liveBytes = this.#bytesSent - this.#backlogBytes;
-    const perMs =
+    const spansMs = [...this.#spans.values()].map(({ fromUs, toUs }) => (toUs - fromUs) / 1000);
+    const spanMs = spansMs.length > 0 ? Math.min(...spansMs) : 0;
+    const routinePerMs =
       this.#routineBytes > 0 ? this.#routineBytes / (runningMs - OPENING_MS) : liveBytes / runningMs;
+    const perMs = spanMs > runningMs + CATCH_UP_MS ? liveBytes / spanMs : routinePerMs;
     const hasPace = liveBytes > 0 && this.sink.only !== "notice";
     const { refusal } = this.sink;
     this.#refusedUs = refusal ? (this.#refusedUs ?? this.#options.nowUs()) : undefined;
@@ -143,8 +152,19 @@ export class Forwarder {
       return;
     }
     this.#inFlight.set(range, { backlog });
-    if (!backlog) this.#lastLiveMs = this.#timers.nowMs();
+    if (!backlog) this.#noteLive(entries);
     void this.#follow(range, backlog, this.#handOver(entries, backlog));
+  }
+
+  #noteLive(entries: Entry[]): void {
+    this.#lastLiveMs = this.#timers.nowMs();
+    for (const entry of entries) {
+      if (!("block" in entry)) continue;
+      const { block } = entry;
+      const span = this.#spans.get(block.device) ?? { fromUs: block.timeUs[0], toUs: -Infinity };
+      span.toUs = Math.max(span.toUs, lastTimeUs(block));
+      this.#spans.set(block.device, span);
+    }
   }
 
   /** It awaits nothing. Entries that are held until their acknowledgement are freed only by a full collection. */
