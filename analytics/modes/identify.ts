@@ -2,12 +2,13 @@
 import type { LeftOutChannel, ModalAnalysis, Mode } from "../../core/findings/modes.ts";
 import { dot } from "../../core/matrix.ts";
 import { mean, sum } from "../statistics/descriptive.ts";
-import { DECIMATION, endRun, type Sums } from "./bands.ts";
+import { DECIMATION, type Sums } from "./bands.ts";
 import { type Cluster, clustersOf } from "./clusters.ts";
 import { isHum } from "./hum.ts";
 import { correlationsOf, polesOf, type Sliced } from "./poles.ts";
+import { changedRatesOf, doubtOf, rateHzOf } from "./spacing.ts";
 import { densityOf, hasPeak, type Steadiness, steadinessOf } from "./spectra.ts";
-import type { Window } from "./window.ts";
+import { endWindowRun, type Window } from "./window.ts";
 
 export const FEWEST_POINTS = 1000;
 /**
@@ -153,10 +154,12 @@ function modeOf({ frequencyHz, damping, shape, share }: Peak, used: number[], ch
 
 /** Closes the window. `channels` name its columns. */
 export function* identify(window: Window, channels: string[]): Sliced<Identified> {
-  endRun(window.bands);
-  const seconds = window.watchedUs / 1e6;
-  const rateHz = window.steps / seconds || 0;
-  const bands = bandsOf(window, rateHz);
+  endWindowRun(window);
+  const { spacing } = window;
+  const [seconds, rateHz, changedRates] = [spacing.sumUs / 1e6, rateHzOf(spacing), changedRatesOf(spacing)];
+  const timing = doubtOf(spacing);
+  // Each mode would show once for each rate, and at neither's frequency.
+  const bands = changedRates ? [] : bandsOf(window, rateHz);
   const causes = leftOutOf(window, bands);
   const used = channels.flatMap((_, i) => (causes[i] ? [] : i));
   const peaks: Peak[] = [];
@@ -190,6 +193,9 @@ export function* identify(window: Window, channels: string[]): Sliced<Identified
   const slowest = bands.at(-1);
   return {
     ...{ channels, seconds, rateHz },
+    ...(spacing.filled > 0 && { lostShare: spacing.filled / spacing.steps }),
+    ...(timing && { timing }),
+    ...(changedRates && { changedRates }),
     leftOut: causes.flatMap((cause, i) => (cause ? { channel: channels[i], cause } : [])),
     rangeHz: slowest ? [SPAN.bottom * slowest.rateHz, SPAN.top * rateHz] : null,
     modes: distinct.flatMap((peak) => (peak.isHum ? [] : modeOf(peak, used, channels))),

@@ -1,6 +1,8 @@
 /** Gathers a stretch of scans for modal analysis. It may have gaps, and be made of a logger's bursts. */
 import { type Pace, startPace, stepTo } from "../long-term/pace.ts";
+import { unlessMark } from "../long-term/sensor-faults.ts";
 import { addScan, type Bands, endRun, startBands } from "./bands.ts";
+import { type EvenScans, endSpacing, type Spacing, space, startSpacing } from "./spacing.ts";
 
 export const MOST_CHANNELS = 32;
 /** One wild value has more power than all the vibration. A leap of so many usual moves counts only if it lasts. */
@@ -10,12 +12,12 @@ const DROPOUT = { afterSteps: 50, steps: 4 };
 
 export interface Window {
   bands: Bands;
+  spacing: Spacing;
   pace: Pace;
   fromUs: number;
   toUs: number;
   scans: number;
-  /** The steps between scans that followed on, and their sum. */
-  steps: number;
+  /** The sum of the steps between scans that followed on. */
   watchedUs: number;
   /** By channel: its last good value, which stands in for a bad one, and how many were good, and how many new. */
   held: Float64Array;
@@ -24,8 +26,6 @@ export interface Window {
   /** By channel: how far it has moved in all, and the wild values that it has just given. */
   moved: Float64Array;
   wild: number[];
-  /** The times are those of arrival, in which a wait loses no scan. */
-  byArrival: boolean;
   /** How many steps running have been near the usual one. */
   evenSteps: number;
   /** By channel, what is taken off so that one that starts late does not leap. */
@@ -34,14 +34,14 @@ export interface Window {
 
 export const startWindow = (channels: number): Window => ({
   bands: startBands(channels),
+  spacing: startSpacing(channels),
   pace: startPace(),
-  ...{ fromUs: Number.NaN, toUs: Number.NaN, scans: 0, steps: 0, watchedUs: 0 },
+  ...{ fromUs: Number.NaN, toUs: Number.NaN, scans: 0, watchedUs: 0 },
   held: new Float64Array(channels),
   good: Array(channels).fill(0),
   changes: Array(channels).fill(0),
   moved: new Float64Array(channels),
   wild: Array(channels).fill(0),
-  byArrival: false,
   evenSteps: 0,
   origins: new Float64Array(channels).fill(Number.NaN),
 });
@@ -51,10 +51,18 @@ export function interrupt({ pace }: Window): void {
   pace.lastUs = Number.NaN;
 }
 
+const intoBands = ({ bands }: Window): EvenScans => ({
+  scan: (values) => addScan(bands, values),
+  gap: () => endRun(bands),
+});
+
+/** Sums the scans that still wait. */
+export const endWindowRun = (window: Window): void => endSpacing(window.spacing, intoBands(window));
+
 function stepOf(window: Window, timeUs: number): number {
-  const { pace, byArrival, evenSteps } = window;
+  const { pace, spacing, evenSteps } = window;
   const steps = (timeUs - pace.lastUs) / pace.stepUs;
-  if (!byArrival && evenSteps >= DROPOUT.afterSteps && steps > DROPOUT.steps) interrupt(window);
+  if (!spacing.byArrival && evenSteps >= DROPOUT.afterSteps && steps > DROPOUT.steps) interrupt(window);
   window.evenSteps = Math.abs(steps - 1) < 0.5 ? evenSteps + 1 : 0;
   return stepTo(pace, timeUs);
 }
@@ -62,13 +70,10 @@ function stepOf(window: Window, timeUs: number): number {
 export function addRow(window: Window, timeUs: number, columns: Float64Array[], row: number): void {
   const { held, good, changes, moved, wild, origins } = window;
   const stepUs = stepOf(window, timeUs);
-  if (Number.isNaN(stepUs)) endRun(window.bands);
-  else {
-    window.steps++;
-    window.watchedUs += stepUs;
-  }
+  if (Number.isNaN(stepUs)) endWindowRun(window);
+  else window.watchedUs += stepUs;
   for (let i = 0; i < columns.length; i++) {
-    const value = columns[i][row];
+    const value = unlessMark(columns[i][row], origins[i] + held[i]);
     if (!Number.isFinite(value)) continue;
     if (good[i]++ === 0) origins[i] = value;
     const move = Math.abs(value - origins[i] - held[i]);
@@ -81,5 +86,5 @@ export function addRow(window: Window, timeUs: number, columns: Float64Array[], 
   }
   if (window.scans++ === 0) window.fromUs = timeUs;
   window.toUs = timeUs;
-  addScan(window.bands, held);
+  space(window.spacing, timeUs, held, intoBands(window));
 }

@@ -5,6 +5,15 @@ import { channelOf, checkChannel } from "../../core/rig/references.ts";
 import { formatNumber } from "../../core/text/format.ts";
 import { positiveMeasure } from "../../core/units/quantities.ts";
 import { defineRule, defineStep, type Emit } from "../engine/step.ts";
+import { unlessMark } from "../long-term/sensor-faults.ts";
+import {
+  changedRatesOf,
+  type EvenScans,
+  endSpacing,
+  rateHzOf,
+  space,
+  startSpacing,
+} from "../modes/spacing.ts";
 import { median } from "../statistics/descriptive.ts";
 import { peakFinder } from "./spectrum.ts";
 
@@ -53,7 +62,7 @@ const schema = z
 /** Each point is the mean of `stride` scans. */
 const emptyWindow = () => ({
   fromUs: Number.NaN,
-  lastUs: 0,
+  spacing: startSpacing(1),
   scans: 0,
   missing: 0,
   points: 0,
@@ -96,6 +105,9 @@ export const frequencyRule = defineRule({
       window.stride *= 2;
       for (let i = 0; i < window.points; i++) values[i] = (values[2 * i] + values[2 * i + 1]) / 2;
     }
+
+    // The runs on both sides of a gap are joined, which widens a peak but does not move it.
+    const into = (state: State): EvenScans => ({ scan: (scan) => add(state, scan[0]), gap: () => {} });
 
     /** The mode's frequency, if it shows in its band. A band that falls silent is a quiet night, unless a new peak has come beside it. */
     function lookFor(state: State, peakIn: ReturnType<typeof peakFinder>): number | undefined {
@@ -141,11 +153,17 @@ export const frequencyRule = defineRule({
     }
 
     function close(state: State, timeUs: number, byArrival: boolean, emit: Emit): void {
-      const { fromUs, lastUs, scans, missing, points, stride } = state.window;
-      const rateHz = (1e6 * (scans - 1)) / (lastUs - fromUs) || 0;
+      endSpacing(state.window.spacing, into(state));
+      const { spacing, scans, missing, points, stride } = state.window;
+      const rateHz = rateHzOf(spacing);
       state.window = emptyWindow();
       state.tooSlowHz = rateHz < 2 * band[1] ? rateHz : null;
-      if (points < FEWEST_POINTS || missing > MOST_MISSING * scans) return;
+      if (
+        points < FEWEST_POINTS ||
+        missing + spacing.filled > MOST_MISSING * scans ||
+        changedRatesOf(spacing)
+      )
+        return;
       const frequency = lookFor(state, peakFinder(state.values.subarray(0, points), rateHz / stride));
       tellLeaving(state, timeUs, emit);
       if (frequency === undefined) return;
@@ -177,16 +195,19 @@ export const frequencyRule = defineRule({
       scans(state, { own, timeUs, timeSource }, from, to, emit) {
         const values = own[channel];
         if (!values) return;
+        const [out, scan] = [into(state), new Float64Array(1)];
         for (let row = from; row < to; row++) {
           if (timeUs[row] - state.window.fromUs >= rule.window * 1e6)
             close(state, timeUs[row], timeSource === "arrival", emit);
           const { window } = state;
-          if (Number.isNaN(values[row])) window.missing++;
-          else state.lastValue = values[row];
+          const value = unlessMark(values[row], state.lastValue);
+          if (Number.isNaN(value)) window.missing++;
+          else state.lastValue = value;
           if (Number.isNaN(state.lastValue)) continue;
-          if (window.scans === 0) window.fromUs = timeUs[row];
-          window.lastUs = timeUs[row];
-          add(state, state.lastValue);
+          if (Number.isNaN(window.fromUs)) window.fromUs = timeUs[row];
+          window.spacing.byArrival = timeSource === "arrival";
+          scan[0] = state.lastValue;
+          space(window.spacing, timeUs[row], scan, out);
         }
       },
       skipped(state, { turns }) {

@@ -5,10 +5,11 @@ import { addRow, interrupt, MOST_CHANNELS, startWindow } from "../../analytics/m
 import type { Chart } from "../../core/chart.ts";
 import { InputError } from "../../core/errors/errors.ts";
 import { modeRemarks } from "../../core/findings/mode-words.ts";
-import type { ModalAnalysis } from "../../core/findings/modes.ts";
+import type { LeftOutChannel, ModalAnalysis, RateSpan } from "../../core/findings/modes.ts";
 import { countUpTo } from "../../core/log/block.ts";
 import type { Channel } from "../../core/rig/channel.ts";
 import { suggest } from "../../core/rig/messages.ts";
+import { formatMoment, formatNumber } from "../../core/text/format.ts";
 import type { Quantity } from "../../core/units/quantities.ts";
 import { withSource } from "../sources/open.ts";
 import type { Source, SourceOptions } from "../sources/source.ts";
@@ -64,6 +65,28 @@ function channelsOf(source: Source, wanted: string[] | undefined): Channel[] {
   return together;
 }
 
+/** What the default choice passed over. */
+const passedOver = (source: Source, taken: Channel[]): LeftOutChannel[] =>
+  source.rig.channels
+    .filter((channel) => !taken.includes(channel))
+    .map((channel) => ({
+      channel: nameOf(source, channel),
+      cause: channel.device === taken[0].device ? "other-quantity" : "other-device",
+    }));
+
+function refuseRates({ path, timeKind }: Source, rates: RateSpan[]): never {
+  const parts = rates.map(
+    ({ rateHz, fromUs, toUs }) =>
+      `${formatNumber(rateHz, 3)} a second from about ${formatMoment(fromUs, timeKind)} to ${formatMoment(toUs, timeKind)}`,
+  );
+  const [from, to] = [rates[0].fromUs, rates[0].toUs].map((timeUs) => formatMoment(timeUs, timeKind));
+  throw new InputError("bad-time", {
+    place: path,
+    cause: `Modes need one scan rate, and there are ${parts.join(", and ")}`,
+    fix: `Take one part, as with --from "${from}" --to "${to}"`,
+  });
+}
+
 /** Finds the modes in a whole file or recording of ambient vibration, in flat memory. */
 export const findModes = (path: string, { column, ...options }: ModesOptions = {}): Promise<ModesResult> =>
   withSource(path, { ...options, picksColumns: true }, async (source) => {
@@ -82,7 +105,7 @@ export const findModes = (path: string, { column, ...options }: ModesOptions = {
       const { timeUs, channels: own } = entry.block;
       const columns = channels.flatMap(({ id }) => own[id]?.values ?? []);
       if (columns.length < channels.length) continue;
-      window.byArrival = entry.block.timeSource === "arrival";
+      window.spacing.byArrival = entry.block.timeSource === "arrival";
       // A structure's source also gives the scans from before `from`.
       for (let row = countUpTo(timeUs, (source.span?.fromUs ?? -Infinity) - 1); row < timeUs.length; row++)
         addRow(window, timeUs[row], columns, row);
@@ -99,7 +122,9 @@ export const findModes = (path: string, { column, ...options }: ModesOptions = {
         channels.map((channel) => nameOf(source, channel)),
       ),
     );
-    const analysis = { modes: modes.map(({ share: _, ...mode }) => mode), ...found };
+    if (found.changedRates) refuseRates(source, found.changedRates);
+    const leftOut = [...found.leftOut, ...(column ? [] : passedOver(source, channels))];
+    const analysis = { modes: modes.map(({ share: _, ...mode }) => mode), ...found, leftOut };
     return { ...analysis, simulated: source.rig.simulated, notes: modeRemarks(analysis) };
   });
 

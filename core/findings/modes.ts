@@ -8,8 +8,17 @@ export interface Mode {
 
 export interface LeftOutChannel {
   channel: string;
-  /** `noise` is an even hiss with no peak, as from a sensor that has come off. */
-  cause: "no-readings" | "flat" | "noise";
+  /**
+   * `noise` is an even hiss with no peak, as from a sensor that has come off. One of an `other-quantity` or an
+   * `other-device` was never taken, and so is not among the `channels`.
+   */
+  cause: "no-readings" | "flat" | "noise" | "other-quantity" | "other-device";
+}
+
+export interface RateSpan {
+  fromUs: number;
+  toUs: number;
+  rateHz: number;
 }
 
 /** What one stretch of vibration shows. */
@@ -18,6 +27,12 @@ export interface ModalAnalysis {
   leftOut: LeftOutChannel[];
   seconds: number;
   rateHz: number;
+  /** The share of the scans that were missing, and have been filled in. */
+  lostShare?: number;
+  /** The times are too rough to show a lost scan, or scans are lost at even intervals. */
+  timing?: "rough" | "lost-regularly";
+  /** Where the scan rate changed, its two longest parts. No mode is then looked for. */
+  changedRates?: RateSpan[];
   /** Where modes were looked for. Null for too short a stretch. */
   rangeHz: [from: number, to: number] | null;
   /** By rising frequency. */

@@ -139,7 +139,7 @@ export const modesRule = defineRule({
           }
           if (!hasAll) continue;
           const { window, job } = state;
-          window.byArrival = state.byArrival;
+          window.spacing.byArrival = state.byArrival;
           addRow(window, timeUs[row], columns, row);
           if (job && advance(job, timeUs[row])) conclude(state, timeUs[row], emit);
           if (window.scans >= FEWEST_POINTS && window.watchedUs >= 1e6 * windowSOf(state))
