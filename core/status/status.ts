@@ -42,6 +42,8 @@ export interface ChannelStatus {
   movement?: number;
   /** The `FLAG` set of the last scan. */
   flags: number;
+  /** How many of its latest scans running were flagged, if any. */
+  badScans?: number;
 }
 
 export interface OutputStatus {

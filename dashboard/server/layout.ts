@@ -31,6 +31,8 @@ export interface Layout {
   drawing?: Drawing;
   /** It is in service, and not under test. */
   isStructure: boolean;
+  /** By device, the `timeout` that its rig file gives, in seconds. */
+  quietS: Record<string, number | undefined>;
   limits: LimitBound[];
   isEditable?: boolean;
   /** The load at which its model's last stage begins, in the unit of its load channel. */
@@ -65,6 +67,7 @@ export function layoutOf({ rig, model, timeKind, zone, notes, isEditable }: Dash
     stages: model?.stages.map(({ name, description, level }) => ({ name, description, level })) ?? [],
     drawing: model?.drawing,
     isStructure: isStructure(rig, model),
+    quietS: Object.fromEntries(rig.devices.map(({ id, timeout }) => [id, timeout])),
     limits: boundsOf(rig),
     isEditable,
     capacity: model && capacityOf(model, loadChannel(rig)?.unit ?? ""),

@@ -70,17 +70,25 @@ class DeviceWindow {
   readonly run: ScanRun;
   /** For each input, the least and greatest raw numbers that have left the window. */
   readonly #covered: { low: number; high: number }[];
+  /** For each input, how many of its latest scans running were flagged. */
+  readonly #badScans: number[];
   readonly #mostScans: number;
   #kept?: { calibration: Calibration; untilUs: number; statuses: ChannelStatus[] };
 
   constructor(read: RawBlock) {
     this.run = new ScanRun(read);
     this.#mostScans = Math.max(FEWEST_SCANS, Math.min(MOST_SCANS, Math.floor(MOST_VALUES / this.run.width)));
+    this.#badScans = read.inputs.map(() => 0);
     this.#covered = read.inputs.map(() => ({ low: Infinity, high: -Infinity }));
   }
 
   add(read: RawBlock): void {
     this.run.add(read);
+    for (let i = 0; i < read.columns.length; i++) {
+      const { flags } = read.columns[i];
+      const good = flags ? flags.lastIndexOf(0) : 0;
+      this.#badScans[i] = flags ? flags.length - 1 - good + (good < 0 ? this.#badScans[i] : 0) : 0;
+    }
     if (this.run.length > 2 * this.#mostScans) this.#dropOld();
   }
 
@@ -96,7 +104,14 @@ class DeviceWindow {
       .map((channel) => {
         const index = raw.inputs.indexOf(channel.input ?? -1);
         const { low = 0, high = 0 } = this.#covered[index] ?? {};
-        return statusOf(channel, channels[channel.id], raw.columns[index], seconds, Math.max(0, high - low));
+        const own = statusOf(
+          channel,
+          channels[channel.id],
+          raw.columns[index],
+          seconds,
+          Math.max(0, high - low),
+        );
+        return this.#badScans[index] > 0 ? { ...own, badScans: this.#badScans[index] } : own;
       });
     const isCostly = raw.timeUs.length * raw.columns.length > COSTLY_VALUES;
     const untilUs = Math.min(raw.timeUs[0], nowUs ?? Infinity) + WINDOW_US;

@@ -91,3 +91,14 @@ test("trouble that is over in seconds wakes nobody", () => {
   };
   expect(story(0.1, blip)).toEqual([]);
 });
+
+test.each([
+  [360, ["warning system:sensor:y", "cleared system:sensor:y"]],
+  [1, []],
+])("a logger's batch that ends in %i bad scans gives %j", (badScans, told) => {
+  const batch = ({ devices, channels }) => {
+    all(devices, { scans: 420 });
+    all([channels[1]], { value: null, flags: FLAG.invalid, badScans });
+  };
+  expect(story(20, batch)).toEqual(told);
+});

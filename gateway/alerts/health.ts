@@ -106,12 +106,13 @@ export class Health {
     return holds && (debounce.active || undefined);
   }
 
-  #hasStayedBad(sensor: string, isBad: boolean, scans: number): boolean | undefined {
+  /** `badScans` tells of those that came in one batch, as a logger's do. */
+  #hasStayedBad(sensor: string, isBad: boolean, scans: number, badScans = 0): boolean | undefined {
     const sinceScan = this.#badSinceScan.get(sensor) ?? scans;
     if (isBad) this.#badSinceScan.set(sensor, sinceScan);
     else this.#badSinceScan.delete(sensor);
     const lasted = this.#lasted(`sensor:${sensor}`, isBad, BAD_SENSOR.lastingUs);
-    return lasted && (scans - sinceScan >= BAD_SENSOR.scans || undefined);
+    return lasted && (Math.max(badScans, scans - sinceScan) >= BAD_SENSOR.scans || undefined);
   }
 
   #watchClock(aheadUs: number): void {
@@ -203,10 +204,10 @@ export class Health {
     const ids = new Set(measuredChannels(this.#rig.channels, device).map(({ id }) => id));
     const sensors = channels
       .filter(({ id }) => ids.has(id))
-      .map(({ id, value, flags }) => ({
+      .map(({ id, value, flags, badScans }) => ({
         id,
         flags,
-        bad: this.#hasStayedBad(id, value === null, scans),
+        bad: this.#hasStayedBad(id, value === null, scans, badScans),
       }));
     if (sensors.length > 1 && sensors.every(({ bad }) => bad !== false))
       return sensors.some(({ bad }) => bad) || undefined;

@@ -38,14 +38,25 @@ function tileOf(
   return [{ label, value: `${figure(of(signal))} ${signal.channel.unit}`, detail: nameOf(test, signal) }];
 }
 
+/** A frozen gauge is read, but watches nothing. */
+function soundShare(test: ReportedTest, signal: ChannelRecord): number {
+  const { fromUs, toUs } = periodOf(test);
+  const life = test.summary.traffic?.find(({ channel }) => channel === signal.channel.id);
+  const faultyUs = (life?.faulty?.faults ?? []).reduce(
+    (all, fault) => all + Math.max(0, Math.min(toUs, fault.toUs) - Math.max(fromUs, fault.fromUs)),
+    0,
+  );
+  return Math.min(channelShare(test, signal), 1 - (faultyUs / (toUs - fromUs) || 0));
+}
+
 /** By the channel that was read least, so that one sound sensor cannot hide a dead one. */
 function watchedTile(test: ReportedTest): Tile {
   const wired = test.signals.all.filter(({ channel }) =>
     test.rig.devices.some(({ id, driver }) => id === channel.device && driver !== "manual"),
   );
-  const [least] = wired.toSorted((a, b) => channelShare(test, a) - channelShare(test, b));
-  const share = least ? channelShare(test, least) : watchedShare(test);
-  const isLikeTheRest = wired.every((signal) => percent(channelShare(test, signal)) === percent(share));
+  const [least] = wired.toSorted((a, b) => soundShare(test, a) - soundShare(test, b));
+  const share = least ? soundShare(test, least) : watchedShare(test);
+  const isLikeTheRest = wired.every((signal) => percent(soundShare(test, signal)) === percent(share));
   const detail = isLikeTheRest ? "by every channel" : `by ${nameOf(test, least)}, the least read`;
   return { label: "Time watched", value: percent(share), detail };
 }

@@ -51,19 +51,24 @@ export const rateOf = (rateHz: number): string =>
 
 function troubleOf({ id, state, detail, lastScanUs }: DeviceStatus, nowUs: number): string {
   if (state === "absent") return `${id}: ${detail ?? "its port is not there"}`;
-  if (state === "waiting" || lastScanUs === null) return `${id} has sent nothing yet`;
+  if (lastScanUs === null) return `${id} has sent nothing yet`;
+  if (state === "waiting")
+    return `${id} has sent nothing new for ${formatDuration(Math.max(0, nowUs - lastScanUs) / 1e6)}`;
   return `${id} has been silent for ${formatDuration(Math.max(0, nowUs - lastScanUs) / 1e6)}`;
 }
 
-/** The gateway waits out a device's timeout before it calls it silent. The page need not, so it counts the scans. */
-function useStalls({ devices, timeUs, replay }: Status): DeviceStatus[] {
+/** The page counts the scans, to see a stall sooner than the gateway. A timeout that the rig file gives is waited out. */
+function useStalls(
+  { devices, timeUs, replay }: Status,
+  quietS: Record<string, number | undefined>,
+): DeviceStatus[] {
   const counts = useMemo(() => new Map<string, { scans: number; sinceUs: number }>(), []);
   return devices.map((device) => {
     const { id, scans, state, rateHz } = device;
     const last = counts.get(id) ?? { scans, sinceUs: Math.min(timeUs, device.lastScanUs ?? timeUs) };
     const sinceUs = last.scans === scans ? last.sinceUs : timeUs;
     counts.set(id, { scans, sinceUs });
-    const isLate = timeUs - sinceUs > Math.max(STALL_US, 10e6 / Number(rateHz));
+    const isLate = quietS[id] === undefined && timeUs - sinceUs > Math.max(STALL_US, 10e6 / Number(rateHz));
     return state === "streaming" && isLate && !replay
       ? { ...device, state: "silent", lastScanUs: sinceUs }
       : device;
@@ -73,7 +78,7 @@ function useStalls({ devices, timeUs, replay }: Status): DeviceStatus[] {
 export function Data(): JSX.Element {
   const { status, layout, isStale, test } = useShown();
   const { channels, disk, replay, finished, timeUs, summary } = status;
-  const devices = useStalls(status);
+  const devices = useStalls(status, layout.quietS);
   const wired = devices.filter(
     ({ id }) => !layout.channels.some(({ device, manual }) => device === id && manual),
   );
