@@ -1,6 +1,6 @@
 import type { FailureFinding, SensorFault } from "../../core/findings/cycles.ts";
 import type { AlertFinding } from "../../core/findings/finding.ts";
-import { SENSOR_FAULTS } from "../../core/findings/verdict-words.ts";
+import { brokeWhen, SENSOR_FAULTS } from "../../core/findings/verdict-words.ts";
 import { formatCount, formatNumber } from "../../core/text/format.ts";
 import type { Estimate } from "./gaps.ts";
 
@@ -10,7 +10,7 @@ export const ENOUGH_SCANS = 10;
 const FAILURE = { type: "alert", id: "failure", level: "alarm", category: "structural" } as const;
 
 export function failureAlert({ timeUs, cycle, reason, residualStrength }: FailureFinding): AlertFinding {
-  const when = cycle > 0 ? `after ${formatCount(cycle)} whole cycles` : "in its first loading";
+  const when = brokeWhen(cycle);
   return {
     ...FAILURE,
     timeUs,

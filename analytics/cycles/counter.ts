@@ -26,7 +26,15 @@ import { hearLast, isProvisional } from "./noise.ts";
 import { isReversed, isShort } from "./norm.ts";
 import { catchUp } from "./numbering.ts";
 import { PAGE, pinRows, type Readings, readingAt, startReadings, storeRows } from "./readings.ts";
-import { hearScan, needsScreening, passScan, type Signal, screen, startSignal } from "./signal.ts";
+import {
+  dropFooter,
+  hearScan,
+  needsScreening,
+  passScan,
+  type Signal,
+  screen,
+  startSignal,
+} from "./signal.ts";
 import {
   addEstimate,
   type CycleEvent,
@@ -344,8 +352,9 @@ function examineScreened(counter: Counter, last: boolean, events: CycleEvent[]):
   const { trace } = signal;
   while (signal.unscreened > 0) {
     const i = trace.length - signal.unscreened;
-    if (needsScreening(signal, i) && !screen(signal, i, specimen, events, isSuspicious(counter)) && !last)
-      return;
+    const isUnknown =
+      needsScreening(signal, i) && !screen(signal, i, specimen, events, isSuspicious(counter));
+    if (isUnknown && (!last || dropFooter(signal, i, specimen, events))) return;
     passScan(signal, i);
     if (i > 0 && trace.scan[i] - trace.scan[i - 1] > 1) noteMissed(counter, i);
     const turnsAreDue = --counter.scansToTurns <= 0 || last;

@@ -1,3 +1,4 @@
+import { isErrorMark } from "../error-marks.ts";
 import { THRESHOLDS as T } from "./thresholds.ts";
 
 /** The steepest step is that of the last one or two windows of this many scans. */
@@ -72,6 +73,16 @@ export function judgeJump(screen: Screen, values: Float64Array, i: number, end: 
     if (stepAt(after) > quiet && (inRange || !wild)) return "move";
   }
   return level ? "step" : "move";
+}
+
+/** A test may be made of pulses as short as a glitch. A logger's error mark is none, however often it comes. */
+export const mayBePulse = (values: Float64Array, i: number): boolean =>
+  !isErrorMark(values[i], values[i - 1]);
+
+/** Nothing follows a spreadsheet's row of sums to show it up, but no loading goes so far in its last scans. */
+export function isFooter({ low, high }: Screen, value: number, noiseSigma: number): boolean {
+  const range = high - low;
+  return range > T.clearOfNoise * noiseSigma && Math.max(value - high, low - value) > T.several * range;
 }
 
 /** Replaces a glitch by the straight line between its neighbours. */

@@ -1,8 +1,10 @@
 import {
   bridge,
+  isFooter,
   isJump,
   type Jump,
   judgeJump,
+  mayBePulse,
   passScreen,
   type Screen,
   screenStart,
@@ -106,8 +108,8 @@ function screenJumps(
   const inDeformation = judge(deformationScreen, trace.deformation);
   if (inSignal === "unknown" || inDeformation === "unknown") return false;
   const everywhere = typeof inDeformation === "number" || Number.isNaN(trace.deformation[i]);
-  // A test may be made of pulses as short as a glitch. If so, the next one is let through.
-  if (typeof inSignal === "number" && everywhere && specimen.norm.size === 0) {
+  // If it was a pulse, the next one is let through.
+  if (typeof inSignal === "number" && everywhere && specimen.norm.size === 0 && mayBePulse(trace.signal, i)) {
     signalScreen.steepest = Math.abs(trace.signal[i] - trace.signal[i - 1]);
     deformationScreen.steepest = Math.abs(trace.deformation[i] - trace.deformation[i - 1]) || 0;
   }
@@ -145,6 +147,16 @@ export function screen(
   return (
     i === 0 || signal.skipScan >= signal.trace.scan[i] || screenJumps(signal, i, specimen, events, suspicious)
   );
+}
+
+/** At the end of a record, leaves out the scans from position `i` on if they are no readings. */
+export function dropFooter(signal: Signal, i: number, { nowUs }: Specimen, events: CycleEvent[]): boolean {
+  const { trace, signalScreen, signalNoise } = signal;
+  if (!isFooter(signalScreen, trace.signal[i], signalNoise.sigma)) return false;
+  const size = trace.signal[i] - trace.signal[i - 1];
+  events.push({ kind: "fault", timeUs: nowUs, fault: "glitch", of: "signal", size });
+  [trace.length, signal.unscreened] = [i, 0];
+  return true;
 }
 
 export function passScan(signal: Signal, i: number): void {

@@ -115,3 +115,28 @@ describe("few readings", () => {
     expect(byEye).toEqual(loads.map((kN) => [kN * MM_PER_KN, kN]));
   });
 });
+
+describe("what is no reading", () => {
+  const found = (columns) => foldTest(columns, { fatigue: { evaluate: { bending } } });
+
+  test("a logger's rows of error marks change neither the verdict nor the strength", () => {
+    const marks = { 100: -9999, 160: -9999, 161: -9999, 300: 7999 };
+    const [force, travel] = [FORCE, TRAVEL].map((column) => Object.assign([...column], marks));
+    expect(found({ force, travel })).toMatchObject({
+      ...{ cycles: 0, failed: true, peakLoad: 40 },
+      evaluations: {
+        en408: { bendingStressMPa: near(40 * MPA_PER_KN) },
+        remarks: ["force", "travel"].map((id) => expect.stringMatching(`^Readings of ${id} .* -9999 `)),
+      },
+    });
+  });
+
+  test("a row of sums under an unbroken test is not its peak", () => {
+    const [force, travel] = [FORCE, TRAVEL].map((column) => noisy(column.slice(0, 401), 0.001));
+    for (const column of [force, travel]) column.push(column.reduce((sum, value) => sum + value));
+    expect(found({ force, travel })).toMatchObject({
+      ...{ failed: false, peakLoad: near(40), sensorFaults: [{ channel: "force" }] },
+      evaluations: { en408: { bendingStressMPa: near(40 * MPA_PER_KN) } },
+    });
+  });
+});

@@ -1,8 +1,10 @@
 /** A load and its deformation, without the readings that the cycle counter takes for glitches. */
 import {
   bridge,
+  isFooter,
   isJump,
   judgeJump,
+  mayBePulse,
   passScreen,
   type Screen,
   screenStart,
@@ -22,6 +24,8 @@ interface Side {
   values: Float64Array;
   /** As they are passed on. */
   kept: Float64Array;
+  /** Of those that were left out, the one that lay furthest from its neighbours. */
+  worst?: { reading: number; leap: number };
 }
 
 /** Plain data. The scans from `next` up to `length` wait for later ones to tell what they were. */
@@ -31,7 +35,6 @@ export interface SoundPairs {
   timeUs: Float64Array;
   next: number;
   length: number;
-  seen: number;
 }
 
 /** A reading that is missing or left out is NaN. */
@@ -50,14 +53,27 @@ export const startSoundPairs = (): SoundPairs => ({
   timeUs: new Float64Array(ROOM),
   next: 0,
   length: 0,
-  seen: 0,
 });
 
+function noteLeftOut(side: Side, reading: number, usual: number): void {
+  const leap = Math.abs(reading - usual);
+  if (leap > (side.worst?.leap ?? 0)) side.worst = { reading, leap };
+}
+
+/** The worst reading that was left out, if it could have changed a result. It may have been real, as an upper yield point is. */
+export const worstLeftOut = ({ worst, screen }: Side): number | undefined =>
+  worst && worst.leap > T.beyond * (screen.high - screen.low) ? worst.reading : undefined;
+
 /** Leaves out the readings that were mended. One that is lost in the noise stays as it was read. */
-function leaveOut({ screen, noise, values, kept }: Side, from: number, to: number): void {
+function leaveOut(side: Side, from: number, to: number): void {
+  const { screen, noise, values, kept } = side;
   const sigma = noise.sigma < Infinity ? noise.sigma : 0;
   const least = Math.max(T.still * (screen.high - screen.low), T.clearOfNoise * sigma);
-  for (let i = from; i < to; i++) if (Math.abs(kept[i] - values[i]) > least) kept[i] = NaN;
+  for (let i = from; i < to; i++) {
+    if (!(Math.abs(kept[i] - values[i]) > least)) continue;
+    noteLeftOut(side, kept[i], values[i]);
+    kept[i] = NaN;
+  }
 }
 
 function put({ noise, values, kept }: Side, at: number, value: number): void {
@@ -71,12 +87,6 @@ function glitchAt({ screen, values }: Side, i: number, end: number, isLast: bool
   const jump = judgeJump(screen, values, i, end);
   if (jump === "unknown") return isLast ? 0 : NaN;
   return typeof jump === "number" ? jump : 0;
-}
-
-/** Nothing follows a spreadsheet's row of sums to show it up, but no test of this length goes so far in its last scans. */
-function isFooter({ load: { screen, values }, seen }: SoundPairs, i: number): boolean {
-  const beyond = Math.max(values[i] - screen.high, screen.low - values[i]);
-  return seen > OPENING && beyond > T.several * (screen.high - screen.low);
 }
 
 function mend(side: Side, i: number, scans: number): void {
@@ -95,15 +105,20 @@ function passOn(pairs: SoundPairs, isLast: boolean, take: TakePair): void {
   }
   for (; pairs.next < length; pairs.next++) {
     const i = pairs.next;
-    if (isLast && i > 0 && isFooter(pairs, i)) {
+    if (isLast && i > 0 && isFooter(load.screen, load.values[i], load.noise.sigma)) {
+      noteLeftOut(load, load.values[i], load.values[i - 1]);
       pairs.length = i;
       return;
     }
     const inLoad = i > 0 ? glitchAt(load, i, length, isLast) : 0;
     const inDeformation = i > 0 ? glitchAt(deformation, i, length, isLast) : 0;
     if (Number.isNaN(inLoad + inDeformation)) return;
-    // A test may be made of pulses as short as a glitch. As in the counter, the next one is let through.
-    if (inLoad > 0 && (inDeformation > 0 || Number.isNaN(deformation.values[i])))
+    // As in the counter, the next pulse is let through.
+    if (
+      inLoad > 0 &&
+      (inDeformation > 0 || Number.isNaN(deformation.values[i])) &&
+      mayBePulse(load.values, i)
+    )
       for (const { screen, values } of [load, deformation])
         screen.steepest = Math.abs(values[i] - values[i - 1]) || 0;
     if (inLoad > 0) mend(load, i, inLoad);
@@ -134,7 +149,6 @@ export function addPair(
 ): void {
   if (Number.isNaN(load)) return;
   if (pairs.length === ROOM) makeRoom(pairs);
-  pairs.seen++;
   const at = pairs.length++;
   put(pairs.load, at, load);
   put(pairs.deformation, at, deformation);

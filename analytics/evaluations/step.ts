@@ -3,6 +3,7 @@ import type { Summary } from "../../core/findings/finding.ts";
 import type { EvaluateSettings } from "../../core/rig/evaluations.ts";
 import { isTyped } from "../../core/rig/plan.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
+import { formatNumber } from "../../core/text/format.ts";
 import { deformationChannel, loadChannel } from "../engine/roles.ts";
 import { defineStep, type Step, unavailable } from "../engine/step.ts";
 import { damageStep } from "../fatigue/damage-step.ts";
@@ -16,6 +17,7 @@ import {
   type SoundPairs,
   startSoundPairs,
   type TakePair,
+  worstLeftOut,
 } from "./sound-pairs.ts";
 
 const MOST_BY_EYE = 1000;
@@ -66,15 +68,30 @@ function evaluationStep(rig: RecordedRig, settings: EvaluateSettings, fromFirst 
     flushPairs(copy.sound, taker(copy));
     return copy;
   };
-  const evaluations = (state: Evaluating): Evaluations => ({
-    ...evaluate(
+  function onGlitches({ sound }: Evaluating): string[] {
+    return [
+      { ...load, side: sound.load },
+      { ...deformation, side: sound.deformation },
+    ].flatMap(({ id, unit, side }) => {
+      const worst = worstLeftOut(side);
+      if (worst === undefined) return [];
+      return `Readings of ${id} that leapt away and back are left out. The worst was ${`${formatNumber(worst)} ${unit}`.trim()}.`;
+    });
+  }
+  const evaluations = (state: Evaluating): Evaluations => {
+    const found = evaluate(
       directionsOf(state),
       state.pairs,
       { load: load.unit, deformation: deformation.unit },
       settings,
-    ),
-    ...(state.byEye.length > 0 && { byEye: [...state.byEye] }),
-  });
+    );
+    const remarks = [...(found.remarks ?? []), ...onGlitches(state)];
+    return {
+      ...found,
+      ...(remarks.length > 0 && { remarks }),
+      ...(state.byEye.length > 0 && { byEye: [...state.byEye] }),
+    };
+  };
   return defineStep<Evaluating>({
     id: fromFirst ? "evaluations-from-first" : "evaluations",
     settings: [load.id, load.unit, deformation.id, deformation.unit, settings.origin ?? 0],

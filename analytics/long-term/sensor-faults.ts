@@ -1,5 +1,7 @@
 /** Tells a sensor's own troubles from the structure's, by the days that it gives. */
+
 import type { SensorFault } from "../../core/findings/rules.ts";
+import { isErrorMark } from "../error-marks.ts";
 import { spreadOf } from "./regression.ts";
 
 const RECENT_DAYS = 60;
@@ -11,19 +13,6 @@ const FROZEN = { leastDays: 7, leastDaysOfCause: 14, chance: 1e-4 };
 const [LEAP_TO_REST, SELDOM_REPEATS] = [8, 0.1];
 /** So many leaps of so many usual changes, each against the one before, within so many readings. */
 const JUMPING = { leaps: 6, size: 8, readings: 20 };
-/** What loggers write in place of a reading. */
-const ERROR_MARK = /^(9{3,}(\.9+)?|[67]999|3276[78]|65535)$/;
-
-export const isErrorMark = (value: number, usual: number): boolean =>
-  ERROR_MARK.test(String(Math.abs(value))) &&
-  (Number.isNaN(usual) ? value < 0 : Math.abs(value - usual) > Math.abs(value) / 2);
-
-/** No error mark is smaller. */
-const LEAST_MARK = 999;
-
-/** The reading, or NaN for an error mark. `last` is the last good one. It is quick enough for every scan. */
-export const unlessMark = (value: number, last: number): number =>
-  Math.abs(value) >= LEAST_MARK && isErrorMark(value, last) ? Number.NaN : value;
 
 export interface SensorRecord {
   /** The last days that differed from the day before. */

@@ -1,6 +1,6 @@
 /** Gathers a stretch of scans for modal analysis. It may have gaps, and be made of a logger's bursts. */
+import { unlessMark } from "../error-marks.ts";
 import { type Pace, startPace, stepTo } from "../long-term/pace.ts";
-import { unlessMark } from "../long-term/sensor-faults.ts";
 import { addScan, type Bands, endRun, startBands } from "./bands.ts";
 import { type EvenScans, endSpacing, type Spacing, space, startSpacing } from "./spacing.ts";
 

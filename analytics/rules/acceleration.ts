@@ -5,9 +5,9 @@ import { channelOf, checkChannel } from "../../core/rig/references.ts";
 import { formatDuration, formatNumber, formatTime } from "../../core/text/format.ts";
 import { positiveMeasure } from "../../core/units/quantities.ts";
 import { defineRule, defineStep, type Emit } from "../engine/step.ts";
+import { isErrorMark } from "../error-marks.ts";
 import { type Acceleration, accelerationOf, MAX_POINTS } from "../long-term/inverse-velocity.ts";
 import { reduceToPeriods, startPeriods } from "../long-term/periods.ts";
-import { isErrorMark } from "../long-term/sensor-faults.ts";
 import { schema as baselineSchema, watchedBy } from "./baseline/settings.ts";
 
 const DAY_S = 86_400;

@@ -5,7 +5,7 @@ import { channelOf, checkChannel } from "../../core/rig/references.ts";
 import { formatNumber } from "../../core/text/format.ts";
 import { positiveMeasure } from "../../core/units/quantities.ts";
 import { defineRule, defineStep, type Emit } from "../engine/step.ts";
-import { unlessMark } from "../long-term/sensor-faults.ts";
+import { unlessMark } from "../error-marks.ts";
 import {
   changedRatesOf,
   type EvenScans,

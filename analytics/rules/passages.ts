@@ -4,7 +4,7 @@ import { quietUsOf } from "../../core/rig/device.ts";
 import { formatNumber } from "../../core/text/format.ts";
 import { convert } from "../../core/units/units.ts";
 import { defineRule, defineStep, type Emit } from "../engine/step.ts";
-import { unlessMark } from "../long-term/sensor-faults.ts";
+import { unlessMark } from "../error-marks.ts";
 import {
   addToCapture,
   type Capture,

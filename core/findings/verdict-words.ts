@@ -42,3 +42,6 @@ export function guessesInWords({ guesses = [], kind }: CyclesSummary): string | 
   const keys = guesses.map(({ key, value }) => `${key}: ${value}`).join(", ");
   return `${keys}. Each is a key under "fatigue" in the rig file`;
 }
+
+export const brokeWhen = (cycles: number): string =>
+  cycles > 0 ? `after ${formatCount(cycles)} whole cycle${cycles === 1 ? "" : "s"}` : "in its first loading";

@@ -1,10 +1,10 @@
 import type { CycleFinding, FailureFinding } from "../../../core/findings/cycles.ts";
 import type { Stopping } from "../../../core/findings/stops.ts";
+import { brokeWhen } from "../../../core/findings/verdict-words.ts";
 import type { EventOf } from "../../../core/log/events.ts";
 import { deformationChannel, loadChannel } from "../../../core/rig/roles.ts";
 import type { RecordedRig } from "../../../core/rig/schema.ts";
 import { criteriaOf, type StopCriterion, type StopSettings } from "../../../core/rig/stop.ts";
-import { formatCount } from "../../../core/text/format.ts";
 import { defineStep, type Emit, type Step } from "../../engine/step.ts";
 import { judgeOf, type Memory, type Met, settleAgain, startMemory } from "./judges.ts";
 import { followRunUp, type RunUp, startRunUp } from "./run-up.ts";
@@ -35,7 +35,7 @@ interface Stops {
 const FAILURE = "stop:failure";
 
 function brokenAt({ cycle, reason }: FailureFinding): Met {
-  const when = cycle > 0 ? `after ${formatCount(cycle)} whole cycles` : "in its first loading";
+  const when = brokeWhen(cycle);
   return {
     ...{ level: "alarm", value: cycle },
     message: `The specimen broke ${when}: ${reason}`,
