@@ -13,11 +13,17 @@ const OF_A_TEST: Headline["about"][] = ["kind", "cycles", "outcome", "verdict", 
 /** The first lines on an analysed test or structure. */
 export function outlineOf(
   found: Summary,
-  { foundAlerts, span }: TestHistory,
+  { foundAlerts, span, isLogged }: TestHistory,
   rig: RecordedRig,
   timeKind: TimeKind,
 ): Omit<Headline, "about">[] {
-  if (!isInService(rig)) return headlines(found);
+  // A file does not say whether its machine ran on while it wrote no rows.
+  const mayLackCycles = !isLogged && found.gaps > 0 && found.kind === "fatigue" && !rig.fatigue?.counter;
+  if (!isInService(rig))
+    return headlines(found).map(({ about, label, text }) => ({
+      label,
+      text: about === "cycles" && mayLackCycles ? `${text}, and any that passed in the file's gaps` : text,
+    }));
   const standing = occurrencesOf(foundAlerts, span).listed.filter(({ clearedUs }) => clearedUs === undefined);
   const { words, sinceUs } = structureStateOf(standing, found.watched);
   const since = sinceUs === undefined ? "" : `, since ${formatMoment(sinceUs, timeKind)}`;

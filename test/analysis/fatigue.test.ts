@@ -133,6 +133,17 @@ test("cycles prints a row for each", () => {
   expect(rows[60]).toMatch(/^60,20,2/);
 });
 
+test("a file's count says that it lacks the cycles in its gaps", () => {
+  const force = sine(30, 2, 20, 20);
+  const countWith = (holeS) => {
+    const timeS = force.map((_, i) => i / 20 + (i > 305 ? holeS : 0));
+    return /^Cycles +(.*)/m.exec(
+      creak("analyze", csvOf("a.csv", "time (s),force (kN)", timeS, force)).stdout,
+    )[1];
+  };
+  expect([0, 10].map(countWith)).toEqual(["30", "30, and any that passed in the file's gaps"]);
+});
+
 test("evaluate converts units, and names a mistaken setting", () => {
   const newtons = ramp(0, 40_000, 400);
   const file = csvOf(
