@@ -1,9 +1,9 @@
-/** What loggers write in place of a reading. */
-const ERROR_MARK = /^(9{3,}(\.9+)?|[67]999|3276[78]|65535)$/;
+/** What loggers write in place of a reading. The last is SCPI's. */
+const ERROR_MARK = /^(9{3,}(\.9+)?|[67]999|3276[78]|65535|9\.91?e\+37)$/;
 
 export const isErrorMark = (value: number, usual: number): boolean =>
   ERROR_MARK.test(String(Math.abs(value))) &&
-  (Number.isNaN(usual) ? value < 0 : Math.abs(value - usual) > Math.abs(value) / 2);
+  (Number.isNaN(usual) ? value < 0 || value >= 99_999 : Math.abs(value - usual) > Math.abs(value) / 2);
 
 /** No error mark is smaller. */
 const LEAST_MARK = 999;

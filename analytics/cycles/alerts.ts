@@ -61,18 +61,32 @@ export const samplingAlert = (timeUs: number, active: boolean, scans: number, of
 
 const WARNING = { type: "alert", level: "warning", category: "system" } as const;
 
-export const estimateAlert = (timeUs: number, { cycles, added }: Estimate): AlertFinding => ({
+function whatIsCounted({ added, mayHaveBroken }: Estimate): string {
+  if (added) return "in the count, as estimated";
+  return mayHaveBroken
+    ? "not in the count, since the specimen may have broken in any of them"
+    : "not in the count, since only the computer's clock says how long it was";
+}
+
+export const estimateAlert = (timeUs: number, estimate: Estimate): AlertFinding => ({
   ...WARNING,
   timeUs,
   id: "cycles-in-gap",
   active: true,
-  message: `Did the machine run all through the gap? If so, about ${formatCount(cycles)} cycles passed unseen. They are ${
-    added
-      ? "in the count, as estimated"
-      : "not in the count, since only the computer's clock says how long it was"
-  }.`,
-  value: cycles,
+  message: `Did the machine run all through the gap? If so, about ${formatCount(estimate.cycles)} cycles passed unseen. They are ${whatIsCounted(estimate)}.`,
+  value: estimate.cycles,
   advice: `Compare the count with the machine's own, and give the right one under Correct, or with "creak correct count".`,
+});
+
+export const unseenAlert = (timeUs: number, active: boolean): AlertFinding => ({
+  ...WARNING,
+  timeUs,
+  id: "no-load-after-gap",
+  active,
+  message: active
+    ? "The machine was running before the gap, and there has been no load since. The specimen may have broken in it."
+    : "The specimen is carrying its load again.",
+  advice: "Look at the specimen, and at the machine's own count.",
 });
 
 export const counterAlert = (timeUs: number, pace: number | undefined): AlertFinding => ({

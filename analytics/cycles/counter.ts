@@ -26,6 +26,7 @@ import { hearLast, isProvisional } from "./noise.ts";
 import { isReversed, isShort } from "./norm.ts";
 import { catchUp } from "./numbering.ts";
 import { PAGE, pinRows, type Readings, readingAt, startReadings, storeRows } from "./readings.ts";
+import { hasFrozen, isMark, noteHole } from "./sight.ts";
 import {
   dropFooter,
   hearScan,
@@ -66,6 +67,8 @@ import {
 } from "./turns.ts";
 
 const MOST_TURN_STRIDE = 8;
+/** Nobody stops a machine and takes its specimen out in less. */
+const UNMOUNTING_US = 60e6;
 
 /** Cuts a stream of scans into load cycles and watches for failure. Plain data of a bounded size. */
 export interface Counter {
@@ -331,13 +334,32 @@ function lookForTurns(counter: Counter, events: CycleEvent[]): void {
 function noteMissed(counter: Counter, i: number): void {
   const { scan, timeUs } = counter.signal.trace;
   const scans = scan[i] - scan[i - 1] - 1;
+  // A slower column of a file is empty in every few rows.
+  if (i > 1 && scans >= 2 * (scan[i - 1] - scan[i - 2])) noteHole(counter.signal.sight, scan[i - 1], scan[i]);
   if (!(scans > counter.specimen.norm.scans / 2)) return;
   const news = { scans, lengthUs: timeUs[i] - timeUs[i - 1], wereBad: true, byArrival: false };
   noteGap(counter, news, scan[i - 1], scan[i]);
 }
 
+/** Doubts a fatigue test whose load has frozen, or has not come back since a gap. */
+function watchSight({ signal: { trace, sight }, specimen }: Counter, i: number, events: CycleEvent[]): void {
+  const { norm, nowUs: timeUs } = specimen;
+  if (hasFrozen(sight, trace.signal[i], trace.deformation[i], norm)) {
+    specimen.doubt = "unseen";
+    events.push({ kind: "fault", timeUs, fault: "frozen", of: "signal", size: 0 });
+  }
+  if (Number.isNaN(sight.awaitedFromScan)) return;
+  const isOverdue = trace.scan[i] - sight.awaitedFromScan > 2 * T.several * norm.scans;
+  if (isOverdue || Math.abs(trace.signal[i]) > T.gone * norm.highest) sight.awaitedFromScan = NaN;
+  if (!isOverdue) return;
+  specimen.doubt = "unseen";
+  events.push({ kind: "unseen", timeUs });
+}
+
 function watch(counter: Counter, i: number, events: CycleEvent[]): void {
   const { signal, specimen, cutter } = counter;
+  if (counter.sensing.steady && specimen.settings.hasForce && !specimen.broken)
+    watchSight(counter, i, events);
   if (specimen.settings.hasForce) watchLoad(counter, i, events);
   else if (
     watchRunaway(counter.runaway, signal.trace.signal[i], specimen.norm, cutter.peakSign) &&
@@ -368,19 +390,23 @@ function examineScreened(counter: Counter, last: boolean, events: CycleEvent[]):
 const lastGoodScan = ({ scans, signal: { trace } }: Counter): number =>
   trace.length > 0 ? trace.scan[trace.length - 1] : scans - 1;
 
+/** A square wave stands still for half of its period. Nothing is seen to stand still in a gap that is still open. */
+const wasRunning = ({ cutter, specimen: { gaps, norm } }: Counter, lastScan: number): boolean =>
+  lastScan - Math.max(cutter.turns.stall.scan, gaps.open?.scan ?? -1) <= 0.75 * norm.scans;
+
 /** Tells the counter that scans are missing, by default before the next one. */
 export function noteGap(
   counter: Counter,
-  news: GapNews,
+  news: GapNews & { isRest?: boolean },
   lastScan = lastGoodScan(counter),
   scan = counter.scans,
 ): void {
-  const { gaps, numbering, norm } = counter.specimen;
-  // A square wave stands still for half of its period. Nothing is seen to stand still in a gap that is still open.
-  const stillFromScan = Math.max(counter.cutter.turns.stall.scan, gaps.open?.scan ?? -1);
-  const running = lastScan - stillFromScan <= 0.75 * norm.scans;
+  const { gaps, numbering } = counter.specimen;
+  const running = wasRunning(counter, lastScan);
+  const wasCycled = running && counter.sensing.steady && !news.isRest;
   openGap(gaps, news, { count: numbering.count, scan, running });
-  forgetLastScans(counter.breakWatch);
+  forgetLastScans(counter.breakWatch, wasCycled && news.lengthUs < UNMOUNTING_US);
+  if (wasCycled) counter.signal.sight.awaitedFromScan = scan;
   counter.signal.skipScan = scan;
   // Nothing is known of how a load that is lower after the gap came down.
   counter.pull = startPull();
@@ -388,7 +414,7 @@ export function noteGap(
 
 /** Tells the counter that the scans before the next one were no part of the test, so no cycle passed in them. */
 export function noteRest(counter: Counter): void {
-  noteGap(counter, { scans: null, lengthUs: 0, byArrival: false });
+  noteGap(counter, { scans: null, lengthUs: 0, byArrival: false, isRest: true });
   counter.specimen.gaps.open = undefined;
 }
 
@@ -400,6 +426,19 @@ function takeScans(counter: Counter, scans: Scans, from: number, to: number, eve
   for (let i = from; i < to; i++) {
     const scan = counter.scans++;
     if (!values || !Number.isFinite(values[i])) continue;
+    const wasMarked = signal.sight.isMarked;
+    signal.sight.isMarked = isMark(signal.sight, values[i], specimen.norm);
+    if (signal.sight.isMarked) {
+      if (!wasMarked)
+        events.push({
+          kind: "fault",
+          timeUs: scans.timeUs[i],
+          fault: "glitch",
+          of: "signal",
+          size: values[i],
+        });
+      continue;
+    }
     if (isFull(trace)) {
       lookForTurns(counter, events);
       thin(trace, [...marksOf(cutter), counter.pull.peakScan]);
@@ -490,6 +529,13 @@ function doubtOfLastLoading({
     : undefined;
 }
 
+/** Whether the load's good readings ended while the machine ran, long before the record did. */
+function endsUnread(counter: Counter): boolean {
+  const lastScan = lastGoodScan(counter);
+  const isLong = counter.scans - lastScan > T.several * counter.specimen.norm.scans;
+  return counter.sensing.steady && isLong && wasRunning(counter, lastScan);
+}
+
 /** What the end of the record adds: a break or a last cycle that had no time to show, and swings still unproven. */
 export function finishCycles(counter: Counter, timeUs: number): CycleEvent[] {
   const events: CycleEvent[] = [];
@@ -505,7 +551,7 @@ export function finishCycles(counter: Counter, timeUs: number): CycleEvent[] {
   if (specimen.settings.hasForce && !specimen.broken) failAtEnd(counter, events);
   if (specimen.broken) return events;
   release(specimen, events);
-  const doubt = specimen.doubt ?? doubtOfLastLoading(counter);
+  const doubt = specimen.doubt ?? (endsUnread(counter) ? "unseen" : doubtOfLastLoading(counter));
   const pulled = followedLeg(counter);
   if (hasReturned(cutter, specimen.norm.size) && isAtValley(cutter, specimen))
     takeSwing(counter, true, events);

@@ -1,6 +1,7 @@
 import { withoutDeformation } from "./measures.ts";
 import { middle } from "./norm.ts";
 import { isLikeTheLast } from "./proofs.ts";
+import { isHidden } from "./sight.ts";
 import type { Signal } from "./signal.ts";
 import type { Specimen } from "./specimen.ts";
 import { clarityOf, type Swing, strokeOf, swingOf } from "./swing.ts";
@@ -49,6 +50,8 @@ function nameFault(
   if (isDeformationDead(turns) || turns.deadScan > fromScan || flat || stiff) swing.fault = "not-following";
   else if (signal.shiftScan > fromScan && signal.shiftScan <= swing.endScan) swing.fault = "shifted";
   else if (signal.glitchScan > fromScan && signal.glitchScan <= swing.endScan) swing.fault = "glitch";
+  if ([turns.turn, turns.extreme].some(({ scan }) => isHidden(signal.sight, scan, norm.scans || swing.scans)))
+    swing.fault = "unread";
   if (swing.fault) swing.loop = undefined;
   if (swing.fault === "not-following") swing.measures = withoutDeformation(swing.measures);
 }

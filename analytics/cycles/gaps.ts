@@ -46,6 +46,8 @@ export interface Estimate {
   /** False where it rests on the computer's clock alone, and is more than all the cycles seen. */
   added: boolean;
   large: boolean;
+  /** The specimen was broken after the gap, so it outlived any number of these. */
+  mayHaveBroken?: boolean;
 }
 
 export const startGaps = (): Gaps => ({
@@ -119,6 +121,16 @@ export function endTrial(gaps: Gaps, nowUs: number, seen: number): Estimate | un
   if (!onTrial || nowUs < onTrial.untilUs) return undefined;
   gaps.onTrial = undefined;
   return estimateOf(onTrial.cycles, seen);
+}
+
+/** At a break that came to light as a gap ended: the most cycles that it can have carried unseen. */
+export function breakInGap(gaps: Gaps, nowUs: number, count: number): Estimate | undefined {
+  const gap = gaps.open;
+  gaps.open = undefined;
+  if (!gap) return undefined;
+  const cycles =
+    gap.count + Math.floor((nowUs - gap.endUs - (gap.set?.byUs ?? 0)) / gaps.periodUs) - 1 - count;
+  return cycles > 0 ? { ...estimateOf(cycles, count), added: false, mayHaveBroken: true } : undefined;
 }
 
 function closeGap(gaps: Gaps, gap: Gap, swing: Swing, count: number, seen: number): Estimate | undefined {

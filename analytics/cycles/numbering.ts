@@ -9,6 +9,8 @@ export interface Numbering {
   /** The machine's counter at the last cycle, and what is added to it. */
   counter: number;
   offset: number;
+  /** The offset before it last fell. */
+  formerOffset?: number;
   /** The cycles in a row in which it has not moved, and those in which it has counted more than one. */
   repeats: number;
   leaps: number;
@@ -26,9 +28,20 @@ export const startNumbering = (count: number): Numbering => ({
   pace: 1,
 });
 
+/** A counter that leaps back to where it would have been was not reset, but wrongly read for a while. */
+function recover(numbering: Numbering, counter: number): void {
+  const { formerOffset = NaN, count } = numbering;
+  if (!(counter - numbering.counter > T.several && Math.abs(counter + formerOffset - count) <= T.several + 1))
+    return;
+  numbering.offset = formerOffset;
+  numbering.formerOffset = undefined;
+}
+
 /** Counts one cycle. False if the machine's counter says that it is part of the one before. */
 export function numberCycle(numbering: Numbering, { counter, skipped }: Swing): boolean {
+  recover(numbering, counter);
   const moved = counter - numbering.counter;
+  if (moved < 0) numbering.formerOffset = numbering.offset;
   numbering.repeats = moved === 0 ? numbering.repeats + 1 : 0;
   numbering.leaps = moved > 1 && !skipped ? numbering.leaps + 1 : 0;
   numbering.pace = moved;
@@ -51,6 +64,7 @@ export function numberCycle(numbering: Numbering, { counter, skipped }: Swing): 
 
 /** Believes a counter that reads `counter` during a cycle which the signal never closed. */
 export function catchUp(numbering: Numbering, counter: number): void {
+  recover(numbering, counter);
   const whole = counter + numbering.offset - 1;
   if (whole > numbering.count) numbering.count = whole;
 }

@@ -26,6 +26,7 @@ const DOUBTS: Record<DoubtRule, string> = {
   "crept-away": "the deformation ran far past its cycles, but the load was still carried",
   "load-fell":
     "the load of its last cycles dwindled, and no deformation shows whether the machine or the specimen gave up",
+  unseen: "the load was lost from sight while the machine ran, and its cycles were not seen again",
 };
 
 type Verdict = Pick<CyclesSummary, "outcome" | "outcomeReason" | "outcomeRule">;
@@ -42,7 +43,9 @@ export function unbrokenVerdict(specimen: Specimen, count: number, runOut: numbe
   const doubt = doubtOf(specimen);
   const reached = runOut !== undefined && count >= runOut;
   // A rig that states its own limit has said how much weakening it accepts.
-  const accepted = doubt === "weakened" && (reached || specimen.settings.stiffnessLoss !== undefined);
+  const accepted =
+    (doubt === "weakened" && (reached || specimen.settings.stiffnessLoss !== undefined)) ||
+    (doubt === "unseen" && reached);
   if (doubt && !accepted) return { outcome: "uncertain", outcomeRule: doubt, outcomeReason: DOUBTS[doubt] };
   if (reached)
     return {

@@ -14,6 +14,7 @@ import {
   runOutAlert,
   samplingAlert,
   sensorAlert,
+  unseenAlert,
 } from "./alerts.ts";
 import { followReference, putMeasures, type Reference, startReference } from "./drift.ts";
 import type { Estimate } from "./gaps.ts";
@@ -39,6 +40,7 @@ export interface Reporting {
   scansPerCycle: number;
   undersampled: boolean;
   counterDisagrees: boolean;
+  isLoadAwaited?: boolean;
   unconfirmedCycles: number;
   /** The estimated cycles that an engineer's count has since settled, and the estimate that they were asked about. */
   settledCycles: number;
@@ -135,6 +137,9 @@ function reportCycle(state: Reporting, event: Counted, context: ReportContext): 
   // One such cycle may be the faint first of a run-up.
   if (swing.fault === "not-following" && state.lastCycle?.sensorFault === swing.fault)
     noteFault(state, context.channels.deformation, swing.fault, timeUs, emit);
+  if (swing.fault === "unread") noteFault(state, context.channels.signal, swing.fault, timeUs, emit);
+  if (state.isLoadAwaited) emit(unseenAlert(timeUs, false));
+  state.isLoadAwaited = false;
   state.lastCycle = cycleFinding(state, event);
   emit(state.lastCycle);
   const loop = swing.loop && offerLoop(state.loops, number, swing.loop, timeUs);
@@ -192,6 +197,10 @@ export function report(state: Reporting, event: CycleEvent, context: ReportConte
       return;
     case "fault":
       noteFault(state, context.channels[event.of], event.fault, timeUs, emit);
+      return;
+    case "unseen":
+      state.isLoadAwaited = true;
+      emit(unseenAlert(timeUs, true));
       return;
     case "withdrawn":
       state.failure = undefined;

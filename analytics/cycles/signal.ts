@@ -11,6 +11,7 @@ import {
   startScreen,
 } from "./glitches.ts";
 import { hearNoise, type Noise, startNoise } from "./noise.ts";
+import { type Sight, startSight } from "./sight.ts";
 import { type CycleEvent, kindOf, type Specimen } from "./specimen.ts";
 import { THRESHOLDS as T } from "./thresholds.ts";
 import { MOST_UNSCREENED, startTrace, type Trace } from "./trace.ts";
@@ -30,6 +31,7 @@ export interface Signal {
   glitchScan: number;
   shiftScan: number;
   skipScan: number;
+  sight: Sight;
 }
 
 export const startSignal = (): Signal => ({
@@ -43,6 +45,7 @@ export const startSignal = (): Signal => ({
   glitchScan: -1,
   shiftScan: -1,
   skipScan: -1,
+  sight: startSight(),
 });
 
 /** Takes note of the scan that has just been put at position `at` of the trace. */

@@ -1,6 +1,6 @@
 import type { DoubtRule, FailureRule, SensorFault, TestKind, ToldKind } from "../../core/findings/cycles.ts";
 import { type Fade, type FadeSettings, startFade, watchFade } from "./failure/fade.ts";
-import { type Estimate, followPace, type Gaps, startGaps } from "./gaps.ts";
+import { breakInGap, type Estimate, followPace, type Gaps, startGaps } from "./gaps.ts";
 import { followProgramme, guessKind, type Programme, startProgramme } from "./kind.ts";
 import { areAlike, isShort, learnNorm, type Norm, startNorm } from "./norm.ts";
 import { catchUp, type Numbering, numberCycle, startNumbering } from "./numbering.ts";
@@ -29,6 +29,8 @@ export type CycleEvent = { timeUs: number } & (
   | { kind: "failure"; rule: FailureRule; cycles: number; residualStrength?: number; loop?: Loop }
   | { kind: "estimate"; estimate: Estimate }
   | { kind: "fault"; fault: SensorFault; of: "signal" | "deformation"; size: number }
+  /** The load has not come back since a gap in the cycling. */
+  | { kind: "unseen" }
   /** The failure, or every cycle so far, proved to be something else. */
   | { kind: "withdrawn" | "restarted" }
 );
@@ -305,6 +307,7 @@ export function declareBreak(specimen: Specimen, seen: BreakSeen, events: CycleE
   if (specimen.broken) return;
   specimen.peakSinceCycle = peak;
   catchUp(specimen.numbering, seen.counter);
+  addEstimate(specimen, breakInGap(specimen.gaps, specimen.nowUs, specimen.numbering.count), events);
   const ramped = isPulled(specimen) && seen.scans > T.several * specimen.norm.scans && specimen.norm.size > 0;
   const residual = ramped && kindOf(specimen) === "fatigue";
   declare(specimen, { rule: seen.rule, load: seen.load, residual }, events, seen.loop);

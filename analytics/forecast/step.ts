@@ -164,7 +164,7 @@ export function forecastStep({ rig, model }: StepContext): Step {
       if (finding.type === "modulus") takeModulus(state, finding.modulus);
       if (finding.type !== "cycle") return;
       // A cycle with no measures does its damage at the load of the last, which the next one adds.
-      if (finding.sensorFault === "glitch" || finding.sensorFault === "rescaled") return;
+      if (["glitch", "rescaled", "unread"].includes(finding.sensorFault ?? "")) return;
       followLoad(state, finding);
       const completesRow = logCycle(state.peakLog, finding);
       if (finding.kind !== "fatigue" || (!completesRow && state.latest)) return;

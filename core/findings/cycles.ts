@@ -24,8 +24,9 @@ export type ToldKind = (typeof TOLD_KINDS)[number];
 /**
  * `glitch`: a few wrong readings. `shifted`: the deformation's sensor slipped or was re-seated.
  * `not-following`: it no longer follows the load. `rescaled`: a zero or calibration changed within the cycle.
+ * `unread`: it had no good reading at a turn. `frozen`: the load stood still while the deformation cycled.
  */
-export type SensorFault = "glitch" | "shifted" | "not-following" | "rescaled";
+export type SensorFault = "glitch" | "shifted" | "not-following" | "rescaled" | "unread" | "frozen";
 
 /** One whole load cycle, from valley to valley. */
 export interface CycleFinding extends CycleMeasures {
@@ -80,7 +81,7 @@ export type FailureRule =
   | "ran-away";
 
 /** The rules by which it leaves the outcome in doubt. */
-export type DoubtRule = "past-peak" | "weakened" | "sudden-unloading" | "crept-away" | "load-fell";
+export type DoubtRule = "past-peak" | "weakened" | "sudden-unloading" | "crept-away" | "load-fell" | "unseen";
 
 export type Outcome = "running" | "failed" | "run-out" | "stopped" | "uncertain";
 export type OutcomeRule =

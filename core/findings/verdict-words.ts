@@ -6,6 +6,8 @@ export const SENSOR_FAULTS: Record<SensorFault, string> = {
   glitch: "gave a few wrong readings, which are left out",
   shifted: "slipped or was re-seated, and the step is taken out of the later cycles",
   "not-following": "does not follow the load, so the load alone is watched",
+  unread: "had no good reading where it turned, as when it saturates, so such cycles are not measured",
+  frozen: "stood still while the deformation cycled, so those cycles are not counted",
   rescaled: "was given another zero or calibration",
 };
 

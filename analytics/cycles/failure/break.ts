@@ -179,13 +179,13 @@ export const suspectedSide = ({ sides }: BreakWatch): Side | undefined =>
   sides[0].suspected ? sides[0] : sides[1].suspected && sides[1];
 
 /** The scans before a gap say nothing about the step to those after it. */
-export function forgetLastScans(watch: BreakWatch): void {
+export function forgetLastScans(watch: BreakWatch, isStillMounted: boolean): void {
   watch.previousLoad = NaN;
   for (const side of watch.sides) {
     side.suspected = undefined;
     side.signScans = 0;
-    // The specimen may have been unloaded and taken out meanwhile.
-    side.idleScans = Number.MAX_SAFE_INTEGER;
+    // If it may have been unloaded and taken out meanwhile, it must be seen to carry its load before it can break.
+    side.idleScans = isStillMounted ? 0 : Number.MAX_SAFE_INTEGER;
     side.snapScans = Infinity;
   }
 }
