@@ -194,18 +194,25 @@ test("the secant modulus is carried back to no load", () => {
   });
 });
 
-test.each([8, 24])("creep in the holds from %i kN on does not move the modulus", (fromKn) => {
-  const force = [0, 8, 16, 24].flatMap((kn) => [...ramp(kn, kn + 8, 30), ...hold(kn + 8, 120)]);
-  let crept = 0;
-  const mid = force.map((kn, i) => {
-    if (kn === force[i - 1] && kn >= fromKn) crept += (0.08 * kn * MM_PER_KN) / 120;
-    return kn * MM_PER_KN + crept;
+describe("a pumped beam that does not creep", () => {
+  const force = Array.from(
+    { length: 2800 },
+    (_, i) => 0.8 * (Math.floor(i / 50) + Math.min(1, (i % 50) / 10)),
+  );
+  const mid = times(force, MM_PER_KN);
+
+  test.each([1, 3, 5, 7])("keeps its modulus in noise of seed %i", (seed) => {
+    const { modulus } = follow({ force: noisy(force, 0.05, seed), mid: noisy(mid, 0.02, seed + 1) }).summary;
+    expectWithin(modulus.modulus, 18000, 0.015);
   });
-  const { modulus } = follow({ force: noisy(force, 0.01), mid: noisy(mid, 0.002, 2) }).summary;
-  expectWithin(modulus.modulus, 18000, 0.003);
+
+  test("keeps it within 3% when the gauge is 0.3 s late", () => {
+    const { modulus } = follow({ force, mid: [0, 0, 0, ...mid.slice(0, -3)] }).summary;
+    expectWithin(modulus.modulus, 18000, 0.03);
+  });
 });
 
-test("a slow ramp is no hold, and its softening is carried back to no load", () => {
+test("a slow ramp's softening is carried back to no load", () => {
   const force = ramp(0, 40, 8000);
   const mid = force.map((kn) => (kn * MM_PER_KN) / (1 - kn / 200));
   const { modulus } = follow({ force: noisy(force, 0.02), mid: noisy(mid, 0.002, 2) }).summary;

@@ -2,14 +2,12 @@ import type { ModulusFinding } from "../../core/findings/model.ts";
 import type { Model } from "../models/model.ts";
 import { median } from "../statistics/descriptive.ts";
 import { measuredBy } from "./comparison.ts";
-import { FEW_SECONDS, type Scan } from "./sensors.ts";
+import type { Scan } from "./sensors.ts";
 
 /** The part of first loading that is used, as shares of full scale: above the noise and below the folds. */
 const [FROM, TO, EVERY] = [0.05, 0.6, 0.005];
 const FEWEST_POINTS = 3;
 const SHORTEST_STRETCH = 0.1;
-/** In a hold, the load takes this many times longer to rise by `EVERY` than it did on its way there. */
-const SLOWER = 5;
 
 /** Weighted sums for a straight line of secant stiffness (y) against load (x). */
 interface Line {
@@ -21,14 +19,6 @@ interface Line {
   y: number;
   xx: number;
   xy: number;
-  /** The creep of the holds so far, in the reading's unit. */
-  crept: number;
-  /** The last point: its secant, when it came, and the seconds that each rise of `EVERY` took on the way to it. */
-  secant: number;
-  atS: number;
-  riseS: number;
-  /** What has crept since, if the load is held there. */
-  creeping: number;
 }
 
 export interface ModulusState {
@@ -41,10 +31,7 @@ export interface ModulusState {
 }
 
 export const startModulus = ({ expectations }: Model): ModulusState => ({
-  lines: expectations.map(() => ({
-    ...{ points: 0, first: 0, last: 0, w: 0, x: 0, y: 0, xx: 0, xy: 0 },
-    ...{ crept: 0, secant: 0, atS: 0, riseS: 0, creeping: 0 },
-  })),
+  lines: expectations.map(() => ({ points: 0, first: 0, last: 0, w: 0, x: 0, y: 0, xx: 0, xy: 0 })),
   timeUs: 0,
   closed: false,
 });
@@ -59,26 +46,10 @@ export function addSecant(
   if (x > TO * fullScale) return true;
   for (let e = 0; e < expectations.length; e++) {
     const line = state.lines[e];
-    // The first point's pace is taken from half of its way.
-    if (line.points === 0 && x < (FROM / 2) * fullScale) line.atS = scan.paceS;
-    if (x < FROM * fullScale) continue;
-    const reading = measuredBy(expectations[e], scan.readings);
-    if (Number.isNaN(reading)) continue;
-    const sinceS = scan.paceS - line.atS;
     // One point for each rise of the load, so that a long hold counts once.
-    if (x < line.last + EVERY * fullScale) {
-      if (sinceS > Math.max(FEW_SECONDS, SLOWER * line.riseS))
-        line.creeping = reading - line.crept - x / line.secant;
-      continue;
-    }
-    // Creep would soften the later points, and so tilt the line up at no load.
-    const y = x / (reading - line.crept - line.creeping);
+    if (x < Math.max(FROM * fullScale, line.last + EVERY * fullScale)) continue;
+    const y = x / measuredBy(expectations[e], scan.readings);
     if (!Number.isFinite(y)) continue;
-    line.crept += line.creeping;
-    line.creeping = 0;
-    line.secant = y;
-    line.riseS = (sinceS * EVERY * fullScale) / (x - (line.last || (FROM / 2) * fullScale));
-    line.atS = scan.paceS;
     // The noise of a secant falls as the load rises.
     const w = x * x;
     if (line.points++ === 0) line.first = x;
