@@ -74,6 +74,30 @@ describe("wild readings", () => {
   );
 });
 
+describe("a load that leaps away and back", () => {
+  const rig = cyclingRig(["force", "travel"], { fatigue: { evaluate: { envelope: {} } } });
+  const blockWith = (force, travel) =>
+    blockOf({ force: noisy(force, 0.02), travel: noisy(travel, 0.002, 2) });
+
+  test.each([[[10, 20, 30, 40]], [[2, 12, 40]], [[20, 40]]])(
+    "by %j is a break if the deformation stays moved, wherever a block ends",
+    (loads) => {
+      const block = blockWith(
+        [...hold(0, 60), ...loads, ...hold(0, 60)],
+        [...hold(0, 60), ...loads.map((kN) => kN / 5), ...hold(12, 60)],
+      );
+      const { evaluations } = foldItems(rig, [block]);
+      expect(evaluations.positive).toMatchObject({ peakLoad: near(40), peakDeformation: near(8) });
+      expect(foldItems(rig, cut(block, [1, 7])).evaluations).toEqual(evaluations);
+    },
+  );
+
+  test.each([500, 9999])("to %i as a loaded specimen breaks is a glitch", (spike) => {
+    const { evaluations } = foldItems(rig, [blockWith(FORCE.with(401, spike), TRAVEL)]);
+    expect(evaluations.positive.peakLoad).toEqual(near(40));
+  });
+});
+
 describe("few readings", () => {
   const notebook = (force) =>
     evaluated({ force, travel: force.map((kN) => kN * MM_PER_KN) }, { bending, envelope: {} });

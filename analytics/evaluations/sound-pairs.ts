@@ -55,6 +55,8 @@ export const startSoundPairs = (): SoundPairs => ({
   length: 0,
 });
 
+const sigmaOf = ({ sigma }: Noise): number => (sigma < Infinity ? sigma : 0);
+
 function noteLeftOut(side: Side, reading: number, usual: number): void {
   const leap = Math.abs(reading - usual);
   if (leap > (side.worst?.leap ?? 0)) side.worst = { reading, leap };
@@ -67,8 +69,7 @@ export const worstLeftOut = ({ worst, screen }: Side): number | undefined =>
 /** Leaves out the readings that were mended. One that is lost in the noise stays as it was read. */
 function leaveOut(side: Side, from: number, to: number): void {
   const { screen, noise, values, kept } = side;
-  const sigma = noise.sigma < Infinity ? noise.sigma : 0;
-  const least = Math.max(T.still * (screen.high - screen.low), T.clearOfNoise * sigma);
+  const least = Math.max(T.still * (screen.high - screen.low), T.clearOfNoise * sigmaOf(noise));
   for (let i = from; i < to; i++) {
     if (!(Math.abs(kept[i] - values[i]) > least)) continue;
     noteLeftOut(side, kept[i], values[i]);
@@ -87,6 +88,29 @@ function glitchAt({ screen, values }: Side, i: number, end: number, isLast: bool
   const jump = judgeJump(screen, values, i, end);
   if (jump === "unknown") return isLast ? 0 : NaN;
   return typeof jump === "number" ? jump : 0;
+}
+
+/** How far the readings from `at` on stay outside all earlier ones. A load's glitch is known only once these have come. */
+function staysBeyond({ screen, values }: Side, at: number): number {
+  const after = values.subarray(at, at + T.several);
+  return Math.max(Math.min(...after) - screen.high, screen.low - Math.max(...after));
+}
+
+/** Whether the deformation leapt with a load that leapt away and back, and stayed there, as in a fast break. */
+function leftItsMark({ load, deformation }: SoundPairs, i: number, scans: number): boolean {
+  const { screen, noise } = deformation;
+  const ordinary = Math.max(T.jump * (scans + 1) * screen.steepest, T.clearOfNoise * sigmaOf(noise));
+  // A spike as a loaded specimen breaks is still a glitch: so much more load would have doubled the deformation.
+  const hasFallen =
+    Math.abs(load.values[i + scans] - load.values[i - 1]) > T.jump * (scans + 1) * load.screen.steepest;
+  const least = Math.max(ordinary, hasFallen ? screen.high - screen.low : 0);
+  return mayBePulse(load.values, i) && staysBeyond(deformation, i + scans) > least;
+}
+
+/** Makes the steps from `i` to `last` ordinary ones. */
+function letThrough({ screen, values }: Side, i: number, last: number): void {
+  for (let at = i; at <= last; at++)
+    screen.steepest = Math.max(screen.steepest, Math.abs(values[at] - values[at - 1]) || 0);
 }
 
 function mend(side: Side, i: number, scans: number): void {
@@ -110,9 +134,13 @@ function passOn(pairs: SoundPairs, isLast: boolean, take: TakePair): void {
       pairs.length = i;
       return;
     }
-    const inLoad = i > 0 ? glitchAt(load, i, length, isLast) : 0;
+    let inLoad = i > 0 ? glitchAt(load, i, length, isLast) : 0;
     const inDeformation = i > 0 ? glitchAt(deformation, i, length, isLast) : 0;
     if (Number.isNaN(inLoad + inDeformation)) return;
+    if (inLoad > 0 && inDeformation === 0 && leftItsMark(pairs, i, inLoad)) {
+      for (const side of [load, deformation]) letThrough(side, i, i + inLoad);
+      inLoad = 0;
+    }
     // As in the counter, the next pulse is let through.
     if (
       inLoad > 0 &&
