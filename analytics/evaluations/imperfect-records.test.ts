@@ -92,6 +92,21 @@ describe("a load that leaps away and back", () => {
     },
   );
 
+  test.each([
+    [[10, 20, 30, 40], 40],
+    [[90], 5],
+    [[90, 90, 90], 5],
+  ])("by %j under a steady crosshead leaves a peak of %i", (loads, peak) => {
+    const force = [...hold(0, 60), ...loads, ...hold(0, 20), ...ramp(0, 5, 50), ...hold(0, 20)];
+    const { evaluations } = foldItems(rig, [
+      blockWith(
+        force,
+        force.map((_, i) => i / 10),
+      ),
+    ]);
+    expect(Math.round(evaluations.positive.peakLoad)).toBe(peak);
+  });
+
   test.each([500, 9999])("to %i as a loaded specimen breaks is a glitch", (spike) => {
     const { evaluations } = foldItems(rig, [blockWith(FORCE.with(401, spike), TRAVEL)]);
     expect(evaluations.positive.peakLoad).toEqual(near(40));

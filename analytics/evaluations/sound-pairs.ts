@@ -96,10 +96,21 @@ function staysBeyond({ screen, values }: Side, at: number): number {
   return Math.max(Math.min(...after) - screen.high, screen.low - Math.max(...after));
 }
 
-/** Whether the deformation leapt with a load that leapt away and back, and stayed there, as in a fast break. */
+/** Whether the readings run on one way in several like steps, as a loading does and a glitch does not. */
+function climbs({ values }: Side, i: number, scans: number): boolean {
+  for (let at = i + 1; at < i + scans; at++) {
+    const share = (values[at] - values[at - 1]) / (values[i] - values[i - 1]);
+    if (share < T.minor || share > 1 / T.minor) return false;
+  }
+  return scans >= T.several;
+}
+
+/** Whether the deformation moved with a load that leapt away and back, and stayed there, as in a fast break. */
 function leftItsMark({ load, deformation }: SoundPairs, i: number, scans: number): boolean {
   const { screen, noise } = deformation;
-  const ordinary = Math.max(T.jump * (scans + 1) * screen.steepest, T.clearOfNoise * sigmaOf(noise));
+  // A crosshead keeps its pace through a loading, and through a glitch too.
+  const pace = climbs(load, i, scans) ? 0 : screen.steepest;
+  const ordinary = Math.max(T.jump * (scans + 1) * pace, T.clearOfNoise * sigmaOf(noise));
   // A spike as a loaded specimen breaks is still a glitch: so much more load would have doubled the deformation.
   const hasFallen =
     Math.abs(load.values[i + scans] - load.values[i - 1]) > T.jump * (scans + 1) * load.screen.steepest;
