@@ -7,7 +7,7 @@ import { compared, mode, vibration } from "../../test/support/vibration.ts";
 import { identify } from "./identify.ts";
 import { finish } from "./poles.ts";
 import { changedRatesOf, doubtOf, endSpacing, rateHzOf, space, startSpacing } from "./spacing.ts";
-import { addRow, startWindow } from "./window.ts";
+import { addRow, endWindowRun, startWindow } from "./window.ts";
 
 const MODES = [mode(3, 0.02, 1, 0.5), mode(11, 0.005, -0.5, 1)];
 const timesOf = (rateHz, scans, fromUs = 0) =>
@@ -49,7 +49,43 @@ test.each([
 test("times that hide a loss, and losses like clockwork, are doubted", () => {
   const rounded = losing(0.03, timesOf(128, 5000)).map((us) => 1e4 * Math.round(us / 1e4));
   expect(doubtOf(spaced(rounded).spacing)).toBe("rough");
-  expect(doubtOf(spaced(timesOf(50, 5000).filter((_, i) => i % 20 > 0)).spacing)).toBe("lost-regularly");
+  expect(doubtOf(spaced(timesOf(50, 5000).filter((_, i) => i % 20 > 0)).spacing)).toBe("rough");
+});
+
+test.each([...[40, 50, 60, 63].map((rateHz) => [rateHz, 15_625]), [50, 16_000], [100, 7812.5]])(
+  "%i scans a second by a clock that ticks every %d µs are left as they are, with a doubt",
+  (rateHz, tickUs) => {
+    const random = seededRandom(3);
+    const stamp = (us) => tickUs * Math.ceil(us / tickUs) + 500 * random.uniform();
+    const { spacing } = spaced(timesOf(rateHz, 10_000).map(stamp));
+    expect([spacing.filled, changedRatesOf(spacing), doubtOf(spacing)]).toEqual([0, undefined, "rough"]);
+    expect(rateHzOf(spacing) / rateHz).toBeCloseTo(1, 3);
+  },
+);
+
+test("a few losses do not make a coarse clock's ticks into more", () => {
+  const { spacing } = spaced(losing(0.01, timesOf(50, 10_000)).map((us) => 15_625 * Math.ceil(us / 15_625)));
+  expect([spacing.filled, changedRatesOf(spacing)]).toEqual([0, undefined]);
+});
+
+test("seconds in single precision, whose tick doubles on the way, keep their rate", () => {
+  const { spacing } = spaced(timesOf(100, 20_000, 65_450e6).map((us) => 1e6 * Math.fround(us / 1e6)));
+  expect([spacing.filled, changedRatesOf(spacing)]).toEqual([0, undefined]);
+});
+
+test.each([
+  [0.2, [90]],
+  [0.2, [1]],
+  [6, [40]],
+  [0.4, [50, 54, 58, 62, 66, 70]],
+])("a PC that stalls for %d s at %j s has not changed the rate", (stallS, atS) => {
+  const [columns, window] = [[new Float64Array(1)], startWindow(1)];
+  for (const us of timesOf(100, 10_000)) {
+    const fromUs = 1e6 * atS.find((s) => us > 1e6 * s && us < 1e6 * (s + stallS));
+    addRow(window, fromUs + 1e6 * stallS + (us - fromUs) / 1000 || us, columns, 0);
+  }
+  endWindowRun(window);
+  expect([window.spacing.filled, changedRatesOf(window.spacing)]).toEqual([0, undefined]);
 });
 
 test.each([25, 40, 51, 100])("a change from 50 to %i scans a second is found", (rateHz) => {

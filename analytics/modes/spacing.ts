@@ -4,15 +4,14 @@
  */
 import type { ModalAnalysis, RateSpan } from "../../core/findings/modes.ts";
 import { SHORTEST_PAUSE_US } from "../long-term/pace.ts";
-import { mean, median, quantile } from "../statistics/descriptive.ts";
+import { mean, quantile } from "../statistics/descriptive.ts";
+import { holesIn, LONG_STEP, MOST_FILLED, type Strays, showsLosses, startStrays } from "./holes.ts";
 
 const BATCH = { scans: 512, fewest: 16 };
-/** In usual steps: a shorter one shows that times are rough, and a longer one that scans are lost. */
-const STEP = { short: 0.5, long: 1.6 };
-/** A longer hole is a gap. */
-const MOST_FILLED = 3;
-/** Long steps come like clockwork if, of at least so many, this share is evenly spread. */
-const CLOCKWORK = { fewest: 4, share: 0.9 };
+/** In usual steps: a shorter one shows that times are rough. */
+const SHORT_STEP = 0.5;
+/** A gap up to this long may be a stall of the PC, after which the scans that waited come in a rush. */
+const LONGEST_STALL_US = 10e6;
 /** Of the steps. */
 const DOUBTFUL_SHARE = 0.2;
 /** Rates that are nearer than this share are one, and so little of the time at another does no harm. */
@@ -26,6 +25,9 @@ interface Stretch {
   toUs: number;
   steps: number;
   sumUs: number;
+  /** What makes its rate unsure: holes that were not filled in, and the time of gaps that may be stalls. */
+  unfilled: number;
+  stalledUs: number;
 }
 
 export interface Spacing {
@@ -38,16 +40,20 @@ export interface Spacing {
   byArrival: boolean;
   /** The furthest that a step has been from the mean of its batch. */
   roughUs: number;
-  /** Each at one rate, and the one whose rate is not known yet. */
+  strays: Strays;
+  /** The last time that was passed on, and the stalls that the next batch may still catch up on. */
+  lastUs: number;
+  stalledUs: number;
+  /** Each at one rate that lasted, one at a new rate that has yet to last, and the one whose rate is not known yet. */
   stretches: Stretch[];
+  onTrial: Stretch | null;
   open: Stretch;
   /** Of all that were passed on, and how many of those steps were filled in. */
   steps: number;
   sumUs: number;
   filled: number;
-  /** The steps in batches whose times were rough, and in those that lost scans at even intervals. */
+  /** The steps in batches whose times were too rough to show a lost scan. */
   roughSteps: number;
-  clockworkSteps: number;
 }
 
 export interface EvenScans {
@@ -57,54 +63,58 @@ export interface EvenScans {
   gap(): void;
 }
 
-const emptyStretch = (): Stretch => ({ fromUs: Number.NaN, toUs: Number.NaN, steps: 0, sumUs: 0 });
+const emptyStretch = (): Stretch => ({
+  fromUs: Number.NaN,
+  toUs: Number.NaN,
+  steps: 0,
+  sumUs: 0,
+  unfilled: 0,
+  stalledUs: 0,
+});
 
 export const startSpacing = (channels: number): Spacing => ({
   timesUs: new Float64Array(BATCH.scans),
   cells: new Float64Array(BATCH.scans * channels),
   ...{ rows: 0, isFirstPassed: false, byArrival: false, roughUs: 0 },
-  ...{ stretches: [], open: emptyStretch(), steps: 0, sumUs: 0, filled: 0, roughSteps: 0, clockworkSteps: 0 },
+  ...{ strays: startStrays(), lastUs: Number.NaN, stalledUs: 0 },
+  ...{ stretches: [], onTrial: null, open: emptyStretch(), steps: 0, sumUs: 0, filled: 0, roughSteps: 0 },
 });
-
-function isClockwork(stepsUs: number[], usualUs: number): boolean {
-  const longAt = stepsUs.flatMap((stepUs, i) =>
-    stepUs > STEP.long * usualUs && Math.round(stepUs / usualUs) <= MOST_FILLED + 1 ? i : [],
-  );
-  if (longAt.length < CLOCKWORK.fewest) return false;
-  const spreads = longAt.slice(1).map((at, i) => at - longAt[i]);
-  const near = (usual: number): number => spreads.filter((spread) => Math.abs(spread - usual) <= 1).length;
-  // A time that lies halfway is rounded either way, so the median may be one off.
-  const middle = Math.round(median(spreads));
-  return Math.max(near(middle - 1), near(middle), near(middle + 1)) >= CLOCKWORK.share * spreads.length;
-}
-
-const isPowerOfTen = (value: number): boolean =>
-  Math.abs(value / 10 ** Math.round(Math.log10(value)) - 1) < RATE.apart;
 
 /** The step from one scan to the next, or NaN where the times cannot show a lost one. It notes what to doubt. */
 function usualUsOf(spacing: Spacing, stepsUs: number[]): number {
   if (spacing.byArrival || stepsUs.length < BATCH.fewest) return Number.NaN;
   const meanUnder = (usualUs: number): number =>
-    mean(stepsUs.filter((stepUs) => stepUs <= STEP.long * usualUs));
+    mean(stepsUs.filter((stepUs) => stepUs <= LONG_STEP * usualUs));
   const usualUs = meanUnder(meanUnder(quantile(stepsUs, 0.25)));
-  const isRegular = isClockwork(stepsUs, usualUs);
-  // At 80 scans a second, times in hundredths step by 1, 1, 1 and 2, though none is lost.
-  const isRounded = isRegular && isPowerOfTen(usualUs);
-  const isBunched = usualUs < STEP.short * mean(stepsUs);
-  if (isRounded || isBunched || stepsUs.some((stepUs) => stepUs <= STEP.short * usualUs)) {
+  const isBunched = usualUs < SHORT_STEP * mean(stepsUs);
+  if (isBunched || stepsUs.some((stepUs) => stepUs <= SHORT_STEP * usualUs)) {
     spacing.roughSteps += stepsUs.length;
     return Number.NaN;
   }
-  if (isRegular) spacing.clockworkSteps += stepsUs.length;
   return usualUs;
 }
+
+/** Whether the batch has holes that are plainly lost scans. It notes those that are not. */
+function isToFill(spacing: Spacing, stepsUs: number[], usualUs: number): boolean {
+  const steps = stepsUs.map((stepUs) => stepUs / usualUs).filter((step) => holesIn(step) <= MOST_FILLED);
+  if (!steps.some((step) => holesIn(step) > 0)) return false;
+  if (showsLosses(spacing.strays, steps)) return true;
+  spacing.roughSteps += stepsUs.length;
+  return false;
+}
+
+const stallUsOf = (gapUs: number): number => (gapUs > 0 && gapUs <= LONGEST_STALL_US ? gapUs : 0);
 
 const slackUsOf = ({ roughUs, byArrival }: Spacing): number =>
   byArrival ? Math.max(roughUs, SHORTEST_PAUSE_US) : roughUs;
 
 function areAlike(spacing: Spacing, a: Stretch, b: Stretch): boolean {
   const doubt = 2 * slackUsOf(spacing) * (1 / a.sumUs + 1 / b.sumUs);
-  return !(Math.abs(Math.log((a.steps * b.sumUs) / (b.steps * a.sumUs))) > RATE.apart + doubt);
+  const least = ({ steps, sumUs, stalledUs }: Stretch): number => steps / (sumUs + stalledUs);
+  // Once scans are known to get lost, so may those in the holes that were left.
+  const most = ({ steps, sumUs, unfilled }: Stretch): number =>
+    (steps + (spacing.filled > 0 ? unfilled : 0)) / sumUs;
+  return !(Math.log(Math.max(least(a) / most(b), least(b) / most(a))) > RATE.apart + doubt);
 }
 
 function join(stretch: Stretch, next: Stretch): void {
@@ -112,18 +122,24 @@ function join(stretch: Stretch, next: Stretch): void {
   stretch.toUs = next.toUs;
   stretch.steps += next.steps;
   stretch.sumUs += next.sumUs;
+  stretch.unfilled += next.unfilled;
+  stretch.stalledUs += next.stalledUs;
 }
 
 function measure(spacing: Spacing, batch: Stretch): void {
-  const { stretches, open } = spacing;
+  const { stretches, onTrial, open } = spacing;
   spacing.steps += batch.steps;
   spacing.sumUs += batch.sumUs;
   join(open, batch);
   if (open.sumUs < Math.max(SHORTEST_PAUSE_US, MEASURED_OVER * slackUsOf(spacing))) return;
   const last = stretches.at(-1);
-  if (last && (stretches.length >= MOST_STRETCHES || areAlike(spacing, last, open))) join(last, open);
-  else stretches.push(open);
   spacing.open = emptyStretch();
+  spacing.onTrial = null;
+  if (last && (stretches.length >= MOST_STRETCHES || areAlike(spacing, last, open))) join(last, open);
+  else if (onTrial && areAlike(spacing, onTrial, open)) {
+    join(onTrial, open);
+    stretches.push(onTrial);
+  } else spacing.onTrial = open;
 }
 
 function passOn(spacing: Spacing, out: EvenScans): void {
@@ -134,15 +150,21 @@ function passOn(spacing: Spacing, out: EvenScans): void {
   if (rows < 2) return;
   const stepsUs = Array.from({ length: rows - 1 }, (_, i) => timesUs[i + 1] - timesUs[i]);
   const usualUs = usualUsOf(spacing, stepsUs);
-  const batch = { fromUs: timesUs[0], toUs: timesUs[rows - 1], steps: 0, sumUs: 0 };
+  const fills = isToFill(spacing, stepsUs, usualUs);
+  const stalledUs = spacing.stalledUs + stallUsOf(timesUs[0] - spacing.lastUs);
+  const batch = { ...emptyStretch(), fromUs: timesUs[0], toUs: timesUs[rows - 1], stalledUs };
+  Object.assign(spacing, { lastUs: batch.toUs, stalledUs: 0 });
   let [leastUs, mostUs] = [Infinity, 0];
   for (let row = 1; row < rows; row++) {
     const stepUs = stepsUs[row - 1];
-    let parts = stepUs > STEP.long * usualUs ? Math.round(stepUs / usualUs) : 1;
-    if (parts > MOST_FILLED + 1) {
+    const holes = holesIn(stepUs / usualUs);
+    const parts = fills && holes <= MOST_FILLED ? holes + 1 : 1;
+    if (holes > MOST_FILLED) {
       out.gap();
-      parts = 1;
+      batch.stalledUs += stallUsOf(stepUs);
+      spacing.stalledUs = stallUsOf(stepUs);
     } else {
+      batch.unfilled += holes + 1 - parts;
       batch.steps += parts;
       batch.sumUs += stepUs;
       spacing.filled += parts - 1;
@@ -183,16 +205,14 @@ export function endSpacing(spacing: Spacing, out: EvenScans): void {
 export const rateHzOf = ({ steps, sumUs }: Pick<Stretch, "steps" | "sumUs">): number =>
   (1e6 * steps) / sumUs || 0;
 
-/** Where the rate has changed: the longest stretch, and the longest at another rate. */
+/** Where the rate has changed, and lasted: the longest stretch, and the longest at another rate. */
 export function changedRatesOf(spacing: Spacing): RateSpan[] | undefined {
-  const all = [...spacing.stretches, spacing.open].sort((a, b) => b.sumUs - a.sumUs);
+  const all = spacing.stretches.toSorted((a, b) => b.sumUs - a.sumUs);
   const others = all.filter((stretch) => !areAlike(spacing, all[0], stretch));
   if (others.reduce((steps, other) => steps + other.steps, 0) <= RATE.harmless * spacing.steps)
     return undefined;
   return [all[0], others[0]].map((own) => ({ fromUs: own.fromUs, toUs: own.toUs, rateHz: rateHzOf(own) }));
 }
 
-export function doubtOf({ roughSteps, clockworkSteps, steps }: Spacing): ModalAnalysis["timing"] {
-  if (clockworkSteps > DOUBTFUL_SHARE * steps) return "lost-regularly";
-  return roughSteps > DOUBTFUL_SHARE * steps ? "rough" : undefined;
-}
+export const doubtOf = ({ roughSteps, steps }: Spacing): ModalAnalysis["timing"] =>
+  roughSteps > DOUBTFUL_SHARE * steps ? "rough" : undefined;

@@ -87,3 +87,29 @@ test.each([undefined, "2 days"])("hourly averages give no life, with bursts of %
   expect(yearsInWords(life)).toBe("an unknown time");
   expect(trafficDoubts(life)).toEqual([expect.stringMatching(/^A scan every 60 min misses the peaks/)]);
 });
+
+/** Ten days of a row an hour, with a lorry at 50 scans a second in the hours that have one. */
+function withRoutineRows(hasLorry, routine = (hour) => 5 * Math.sin(hour)) {
+  const lorry = Array.from({ length: 50 }, (_, i) => [1500 + i / 50, 200 * Math.sin((Math.PI * i) / 49)]);
+  const rows = Array.from({ length: 240 }, (_, hour) =>
+    [[0, routine(hour)], ...(hasLorry(hour) ? lorry : [])].map(([s, value]) => [3600 * hour + s, value]),
+  ).flat();
+  const block = blockOf({ flange: rows.map(([, value]) => value) });
+  const timeUs = Float64Array.from(rows, ([s]) => block.timeUs[0] + Math.round(1e6 * s));
+  return fold(rigOf("2 days"), [{ ...block, timeUs }]).summary.traffic[0];
+}
+
+test("routine rows between bursts are not slow scans, unless the bursts stop or the rows hold the cycles", () => {
+  const life = withRoutineRows((hour) => hour % 8 === 0);
+  expect([life.tooSlow, yearsInWords(life)]).toEqual([
+    undefined,
+    expect.stringMatching(/^(over )?[\d,.]+ years/),
+  ]);
+  expect(withRoutineRows((hour) => hour < 24).tooSlow.share).toBeCloseTo(0.7, 1);
+  expect(
+    withRoutineRows(
+      (hour) => hour % 24 === 0,
+      (hour) => 150 * (hour % 2),
+    ).tooSlow.share,
+  ).toBeGreaterThan(0.8);
+});

@@ -22,7 +22,7 @@ import {
   WEEK_US,
 } from "../traffic/ledger.ts";
 import { check, gateMpaOf, mpaPerUnit, schema } from "../traffic/settings.ts";
-import { noteStep, startSlowScans } from "../traffic/slow-scans.ts";
+import { noteStep, slowTimeOf, startSlowScans } from "../traffic/slow-scans.ts";
 
 /** An alert needs a number where there is no end in sight. */
 const FOR_EVER_YEARS = 1e6;
@@ -43,14 +43,15 @@ type State = ReturnType<typeof start>;
 
 function shortcomingsOf({ gauge, slow, ledger }: State): Pick<TrafficLife, "faulty" | "stillS" | "tooSlow"> {
   const stillS = doubtedUsOf(gauge) / 1e6;
+  const { steps, sumUs } = slowTimeOf(slow);
   const [faulty, tooSlow] = [
     { share: gauge.faultyUs / (gauge.lastUs - ledger.firstUs), faults: structuredClone(gauge.faults) },
-    { share: Math.min(1, slow.sumUs / ledger.all.watchedUs), stepS: slow.sumUs / slow.steps / 1e6 },
+    { share: Math.min(1, sumUs / ledger.all.watchedUs), stepS: sumUs / steps / 1e6 },
   ];
   return {
     ...(gauge.faultyUs > 0 && { faulty }),
     ...(stillS > 0 && { stillS }),
-    ...(slow.steps > 0 && { tooSlow }),
+    ...(steps > 0 && { tooSlow }),
   };
 }
 
@@ -189,7 +190,7 @@ export const trafficRule = defineRule({
         const before = standingFault(gauge);
         const watchedUs = followGauge(gauge, value, atUs, seenUs, isLeap || watching.followsOn);
         if (watchedUs < 0) takeBackWatched(state.ledger, -watchedUs);
-        noteStep(state.slow, isLeap ? 0 : watchedUs);
+        noteStep(state.slow, isLeap ? 0 : watchedUs, value, quietUs);
         passTo(state, atUs, Math.max(0, watchedUs), emit);
         if (standingFault(gauge) !== before) tellGauge(standingFault(gauge), atUs, emit);
       }

@@ -20,9 +20,7 @@ const CAUSES: Record<LeftOutChannel["cause"], string> = {
 
 const TIMINGS: Record<NonNullable<ModalAnalysis["timing"]>, string> = {
   rough:
-    "The times are too rough to show a lost scan, so the scans are taken to be evenly spaced. If some are lost, the damping reads too high.",
-  "lost-regularly":
-    "They are lost at even intervals, which gives each mode false copies. Trust only the strongest peaks, and mend the logger.",
+    "The times are too rough to show a lost scan, so the scans are taken to be evenly spaced. If some are lost, the damping reads too high, and a mode may have false copies.",
 };
 
 export const MODE_STATES: Record<TrackedMode["state"], string> = {

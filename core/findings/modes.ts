@@ -29,8 +29,8 @@ export interface ModalAnalysis {
   rateHz: number;
   /** The share of the scans that were missing, and have been filled in. */
   lostShare?: number;
-  /** The times are too rough to show a lost scan, or scans are lost at even intervals. */
-  timing?: "rough" | "lost-regularly";
+  /** The times are too rough to show a lost scan, so the scans were taken to be evenly spaced. */
+  timing?: "rough";
   /** Where the scan rate changed, its two longest parts. No mode is then looked for. */
   changedRates?: RateSpan[];
   /** Where modes were looked for. Null for too short a stretch. */
