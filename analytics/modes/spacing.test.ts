@@ -96,6 +96,10 @@ test.each([25, 40, 51, 100])("a change from 50 to %i scans a second is found", (
   ]);
 });
 
+test("a slow start of few scans is a change of rate, if it lasts", () => {
+  expect(changedRatesOf(spaced([...timesOf(1, 40), ...timesOf(100, 20_000, 40e6)]).spacing)).toBeDefined();
+});
+
 test("3% of lost rows move no frequency and add no damping", () => {
   const [columns, window] = [vibration(MODES, { seconds: 400 }), startWindow(2)];
   for (const timeUs of losing(0.03, timesOf(50, 20_000))) addRow(window, timeUs, columns, timeUs / 20_000);

@@ -10,8 +10,11 @@ import { holesIn, LONG_STEP, MOST_FILLED, type Strays, showsLosses, startStrays 
 const BATCH = { scans: 512, fewest: 16 };
 /** In usual steps: a shorter one shows that times are rough. */
 const SHORT_STEP = 0.5;
-/** A gap up to this long may be a stall of the PC, after which the scans that waited come in a rush. */
-const LONGEST_STALL_US = 10e6;
+/**
+ * A gap up to this long may be a stall of the PC, after which the scans that waited come in a rush.
+ * A rate has lasted once it has held for longer, or has been measured twice running.
+ */
+const LONGEST_STALL_US = 30e6;
 /** Of the steps. */
 const DOUBTFUL_SHARE = 0.2;
 /** Rates that are nearer than this share are one, and so little of the time at another does no harm. */
@@ -139,7 +142,8 @@ function measure(spacing: Spacing, batch: Stretch): void {
   else if (onTrial && areAlike(spacing, onTrial, open)) {
     join(onTrial, open);
     stretches.push(onTrial);
-  } else spacing.onTrial = open;
+  } else if (open.sumUs > LONGEST_STALL_US) stretches.push(open);
+  else spacing.onTrial = open;
 }
 
 function passOn(spacing: Spacing, out: EvenScans): void {
@@ -207,7 +211,10 @@ export const rateHzOf = ({ steps, sumUs }: Pick<Stretch, "steps" | "sumUs">): nu
 
 /** Where the rate has changed, and lasted: the longest stretch, and the longest at another rate. */
 export function changedRatesOf(spacing: Spacing): RateSpan[] | undefined {
-  const all = spacing.stretches.toSorted((a, b) => b.sumUs - a.sumUs);
+  const { stretches, open } = spacing;
+  const all = [...stretches, ...(open.sumUs > LONGEST_STALL_US ? [open] : [])].sort(
+    (a, b) => b.sumUs - a.sumUs,
+  );
   const others = all.filter((stretch) => !areAlike(spacing, all[0], stretch));
   if (others.reduce((steps, other) => steps + other.steps, 0) <= RATE.harmless * spacing.steps)
     return undefined;
