@@ -32,7 +32,9 @@ export const rowShape = {
     .optional()
     .describe("The column that rises by one a line"),
   units: z
-    .record(z.string(), z.string().refine(knownUnit, "needs a unit that creak knows, such as microstrain"))
+    .record(z.string(), z.string().refine(knownUnit, "needs a unit that creak knows, such as microstrain"), {
+      error: "needs each spelling with its unit, such as { uStrn: microstrain }",
+    })
     .optional()
     .describe("What the instrument's own spellings of units mean, such as { uStrn: microstrain }"),
 };

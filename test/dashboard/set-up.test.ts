@@ -131,6 +131,26 @@ test("an unknown instrument on a pty becomes a running, calibrated test with a f
   );
 }, 240_000);
 
+test("a device's own spellings of units are typed as the hint has them", async () => {
+  const machine = await frameOnPty({ rawOf: (kn) => kn });
+  const { folder, page } = await inEmptyFolder();
+  await fill(page, { "Name of the rig": "bench", "Or another port": machine.port.path });
+  await press(page, "Listen");
+  await press(page, "Use this instrument");
+  await field(page, "Units").evaluate((input) => input.closest("details")?.setAttribute("open", ""));
+  await fill(page, { Units: "microstrain" });
+  await sees(page, "needs each spelling with its unit");
+  await fill(page, { Units: "{ uStrn: bananas }" });
+  await sees(page, "needs a unit that creak knows");
+  await fill(page, { Units: "{ uStrn: microstrain }" });
+  await press(page, "Next");
+  for (const channel of ["channel 1", "channel 2"])
+    await field(group(page, channel), "What it is").selectOption("Load, in units or to be calibrated");
+  await act(page, "Save and go on", "Write and start", { "Your name, for the record": "Ada" });
+  const [device] = parse(readFileSync(join(folder, "rig.yaml"), "utf8")).devices;
+  expect(device.units).toEqual({ uStrn: "microstrain" });
+});
+
 test("a CSV with no names and ambiguous dates is asked about, opens on its result, and gives its report", async () => {
   const rows = Array.from({ length: 841 }, (_, i) => {
     const loadN = i > 810 ? 0 : 5000 - 4000 * Math.cos((Math.PI * i) / 10);

@@ -5,7 +5,7 @@ import { describeProblem } from "../../../core/errors/errors.ts";
 import { isKeys, type Keys, type Path, valueAt } from "../../../core/rig/written.ts";
 import type { FormSchema } from "../../server/set-up.ts";
 import { shortUnit } from "../words.ts";
-import { idsIn, problemsAt, useDraft } from "./draft.ts";
+import { idsIn, problemsWithin, useDraft } from "./draft.ts";
 import { labelOf, textOf, valueTyped } from "./typed.ts";
 
 /** The keys that name an entry of another list. */
@@ -48,7 +48,7 @@ interface LabelledProps {
 
 export function Labelled({ label, hint, path, children }: LabelledProps): JSX.Element {
   const [id, draft] = [useId(), useDraft()];
-  const [problem] = path ? problemsAt(draft, path) : [];
+  const [problem] = path ? problemsWithin(draft, path) : [];
   // A form that has only just opened is not yet wrong.
   const isWrong = problem !== undefined && valueAt(draft.rig, path ?? []) !== undefined;
   const said = isWrong

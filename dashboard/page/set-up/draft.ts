@@ -43,6 +43,10 @@ export const idsIn = (list: unknown): string[] => entriesIn(list).map(({ id }) =
 export const problemsAt = ({ checked }: Draft, path: Path): Problem[] =>
   checked?.problems.filter((problem) => problem.path?.join() === path.join()) ?? [];
 
+/** Also those of its parts, for a list or a record that is typed into one field. */
+export const problemsWithin = ({ checked }: Draft, path: Path): Problem[] =>
+  checked?.problems.filter((problem) => problem.path?.slice(0, path.length).join() === path.join()) ?? [];
+
 /** A calibration that was taken on the rig goes into the file, unless that channel's has been typed over since. */
 function withCalibrations(rig: Keys, { calibrations, rig: written }: RigDraft): Keys {
   const scalingOf = (channel?: Keys): string =>

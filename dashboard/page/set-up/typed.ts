@@ -1,5 +1,5 @@
 /** Between what is typed into a field and the value that the rig file gets. */
-import { isKeys } from "../../../core/rig/written.ts";
+import { isKeys, type Keys } from "../../../core/rig/written.ts";
 import type { FormSchema } from "../../server/set-up.ts";
 import { capitalised, typedNumber } from "../words.ts";
 
@@ -50,10 +50,25 @@ function scalarOf(text: string, schema: FormSchema): unknown {
   }
 }
 
-/** A list is typed as `3, 4, 5`, and pairs as `0, 0; 10, 2.5`. Nothing typed is no value. */
+const WORD = String.raw`\s*("(?:[^"\\]|\\.)*"|'[^']*'|[^\s"'{}:,][^{}:,]*)\s*`;
+const ENTRY = new RegExp(`${WORD}:${WORD}(?:,|$)`, "gy");
+
+const unquoted = (word: string): string =>
+  /^["']/.test(word) ? word.slice(1, -1).replace(/\\(["\\])/g, "$1") : word.trim();
+
+/** Names with a text each, as YAML or JSON has them on one line. Undefined unless all of it is read. */
+function recordOf(text: string): Keys | undefined {
+  const inner = text.replace(/^\{(.*)\}$/, "$1").trim();
+  const entries = [...inner.matchAll(ENTRY)];
+  if (entries.map(([whole]) => whole).join("") !== inner) return undefined;
+  return Object.fromEntries(entries.map(([, name, value]) => [unquoted(name), unquoted(value)]));
+}
+
+/** A list is typed as `3, 4, 5`, pairs as `0, 0; 10, 2.5`, and a record as `{ a: b }`. Nothing typed is no value. */
 export function valueTyped(typed: string, schema: FormSchema): unknown {
   const text = typed.trim();
   if (text === "") return undefined;
+  if (schema.type === "object") return recordOf(text) ?? text;
   const options = optionsOf(schema);
   const list = options.find(({ type }) => type === "array");
   if (!list) return scalarOf(text, schema);
