@@ -1,3 +1,4 @@
+import type { Channel } from "../core/rig/channel.ts";
 import { knownUnit } from "../core/text/unit-names.ts";
 import { meantUnit, readingConversion, statedConversion } from "../core/units/stated.ts";
 import { type Conversion, parseUnit } from "../core/units/units.ts";
@@ -10,6 +11,10 @@ export const rawUnitOf = (firstStated: string, wanted?: string): string =>
 /** How a user says what a unit means that creak does not know. */
 export const spellingAdvice = (written: string): string =>
   `say what it means with the device's units: { ${JSON.stringify(written)}: UNIT }`;
+
+/** A rig cannot tell `scale: 1` from no scale, so this is how a user says that the numbers are right as they come. */
+export const oneToOneAdvice = (stated: string, { unit, offset }: Channel): string =>
+  `A scale of 1 counts as none: if 1 ${stated} stands for 1 ${unit}, write "sensor: { type: polynomial, coefficients: [${offset}, 1] }"${offset === 0 ? "" : ' in place of "offset"'}`;
 
 type UnitKeeper = (value: number, unit: string | undefined) => number;
 

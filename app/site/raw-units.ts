@@ -6,7 +6,7 @@ import type { Rig } from "../../core/rig/schema.ts";
 import type { Log } from "../../core/text/logger.ts";
 import { statedConversion } from "../../core/units/stated.ts";
 import { parseUnit } from "../../core/units/units.ts";
-import { rawUnitOf, spellingAdvice } from "../../device/stated-units.ts";
+import { oneToOneAdvice, rawUnitOf, spellingAdvice } from "../../device/stated-units.ts";
 import { describeStated } from "../../formats/import/file-rig.ts";
 import { firstUnitOf, wantedUnitOf } from "../../gateway/acquisition/raw-units.ts";
 import { unitDoubts } from "../../gateway/acquisition/unit-doubts.ts";
@@ -60,7 +60,7 @@ export function checkUnits(rig: Rig, device: string, parts: Part[]): void {
       refuse(
         other,
         `"${input}" cannot feed the channel "${readers[0].id}" in ${wanted}: ${describeStated(other.unit)}`,
-        `Give the channel a "scale" or a "sensor" for ${other.unit}, or choose another column with --channel "${readers[0].id}=COLUMN"`,
+        `Give the channel a "scale" or a "sensor" for ${other.unit}, or choose another column with --channel "${readers[0].id}=COLUMN". ${oneToOneAdvice(other.unit, readers[0])}`,
       );
   }
 }

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { drivers } from "../../device/drivers.ts";
 import { rigOf } from "../../test/support/fold.ts";
 import { newCounters } from "../storage/checkpoint.ts";
@@ -82,6 +83,19 @@ test.each([
   ["uStrn", { quantity: "other", unit: "raw" }],
 ])("%s under a calibration that fits is not doubted", (unit, channel) => {
   expect(run(table(unit, 0.4), [channel])).toMatchObject({ raw: [0.4], said: "" });
+});
+
+test.each([
+  ["V", { quantity: "displacement", unit: "mm" }, 0],
+  ["mm", { quantity: "strain", unit: "mm/m" }, -2],
+])("%s under a scale of 1 is doubted with advice that ends the doubt", (unit, channel, offset) => {
+  const { said, counters } = run(table(unit, 0.4), [{ ...channel, scale: 1, offset }]);
+  const advised = parse(/"(sensor: .*?)"/.exec(said)?.[1] ?? "");
+  expect(advised).toEqual({ sensor: { type: "polynomial", coefficients: [offset, 1] } });
+  expect(run(table(unit, 0.4), [{ ...channel, ...advised }], {}, counters)).toMatchObject({
+    raw: [0.4],
+    said: "",
+  });
 });
 
 test("a recording whose raw numbers are in kg goes on so, since a calibration may rest on them", () => {

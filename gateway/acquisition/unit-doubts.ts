@@ -3,18 +3,18 @@ import { type Channel, isUnscaled } from "../../core/rig/channel.ts";
 import type { Doubt } from "../../core/status/status.ts";
 import { isBridgeOutput, statedConversion } from "../../core/units/stated.ts";
 import { parseUnit } from "../../core/units/units.ts";
-import { spellingAdvice } from "../../device/stated-units.ts";
+import { oneToOneAdvice, spellingAdvice } from "../../device/stated-units.ts";
 
 /** A scale within this factor of ±1 turns a sign or trims a gain, and is hardly meant to change the unit. */
 const TRIM = 1.25;
 
 const apart = (a: number, b: number): number => Math.max(Math.abs(a / b), Math.abs(b / a));
 
-function calibrationAdvice(rawUnit: string): string {
+function calibrationAdvice(rawUnit: string, channel: Channel): string {
   if (!parseUnit(rawUnit)) return `creak does not know that unit, so ${spellingAdvice(rawUnit)}`;
   return isBridgeOutput(rawUnit)
     ? `${rawUnit} is a bridge's output. Give the channel a "sensor" block in the rig file`
-    : `Give the channel a "scale" or a "sensor" for ${rawUnit} in the rig file`;
+    : `Give the channel a "scale" or a "sensor" for ${rawUnit} in the rig file. ${oneToOneAdvice(rawUnit, channel)}`;
 }
 
 function doubtOf(channel: Channel, rawUnit: string, first: Channel): Doubt | undefined {
@@ -24,7 +24,7 @@ function doubtOf(channel: Channel, rawUnit: string, first: Channel): Doubt | und
   const by = statedConversion(rawUnit, unit);
   if (!by) {
     const isUncalibrated = isUnscaled(channel) || (scale === -1 && isBridgeOutput(rawUnit));
-    return isUncalibrated ? { text, fix: calibrationAdvice(rawUnit), isGrave: true } : undefined;
+    return isUncalibrated ? { text, fix: calibrationAdvice(rawUnit, channel), isGrave: true } : undefined;
   }
   const differs = by.scale !== 1 || by.offset !== 0;
   // The raw numbers are in the first channel's unit, and a scale here would change that.
