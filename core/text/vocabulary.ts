@@ -136,6 +136,9 @@ const english: Language = {
     in: "inch, inches",
     mil: "mil, mils, thou",
     V: "volt, volts",
+    // Only as a whole: "MV" may be a measured value, and "v/v" is a share by volume.
+    "mV/V": "mv/v, mv / v",
+    "µV/V": "uv/v, uv / v, \u03bcv/v, \u03bcv / v",
     "°C": "celsius",
     strain: "strain",
     microstrain: "microstrain, microstrains",

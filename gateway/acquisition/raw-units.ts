@@ -3,14 +3,20 @@ import type { Input } from "../../core/log/block.ts";
 import type { EventOf } from "../../core/log/events.ts";
 import { type Channel, isUnscaled, measuredChannels } from "../../core/rig/channel.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
-import { meantUnit, readingConversion, statedConversion } from "../../core/units/stated.ts";
+import { knownUnit } from "../../core/text/unit-names.ts";
+import { isBridgeOutput, meantUnit, readingConversion, statedConversion } from "../../core/units/stated.ts";
 import { parseUnit } from "../../core/units/units.ts";
 import { rawUnitOf } from "../../device/stated-units.ts";
 import type { Checkpoint, DeviceCounters } from "../storage/checkpoint.ts";
 
 /** Channels that share an input share its raw numbers, and so their unit. */
-export const wantedUnitOf = (readers: Channel[]): string | undefined =>
-  readers.every(isUnscaled) ? readers[0]?.unit : undefined;
+export function wantedUnitOf(readers: Channel[]): string | undefined {
+  if (readers.length === 0 || !readers.every(isUnscaled)) return undefined;
+  const [{ unit }] = readers;
+  // An "other" channel may spell a bridge's output as its instrument does.
+  const known = parseUnit(unit) ? undefined : knownUnit(unit);
+  return known && isBridgeOutput(known) ? known : unit;
+}
 
 export const rememberedUnit = ({ firstUnits = {} }: DeviceCounters, input: Input): string | undefined =>
   new Map(Object.entries(firstUnits)).get(String(input));

@@ -129,6 +129,25 @@ test.each([
   expect(logged.join()).toContain(`its calibration must be for ${times === 1 ? "mV" : "V"}.`);
 });
 
+test.each([
+  ["mv/v", 0.6],
+  ["MV/V", 0.6],
+  ["uv/v", 600],
+])("a bridge's output in %s is loaded beside one in mV/V", async (unit, value) => {
+  const { logger, data, load } = site(crackIn({ unit: "mm", scale: 10 }));
+  toa5File(logger, "a.dat", { Crack: "mV/V" }, [[START_MS, 0.5]]);
+  toa5File(logger, "b.dat", { Crack: unit }, [[START_MS + DAY_MS, value]]);
+  await load();
+  expect(await readingsOf(data)).toEqual([5, 6].map((mm) => expect.closeTo(mm, 6)));
+});
+
+test("a channel may spell a bridge's output as its files do", async () => {
+  const { logger, data, load } = site(crackIn({ quantity: "other", unit: "mv/v" }));
+  toa5File(logger, "a.dat", { Crack: "mv/v" }, [[START_MS, 0.5]]);
+  await load();
+  expect(await readingsOf(data)).toEqual([0.5]);
+});
+
 test("files whose units no one calibration fits are refused, and nothing is written", async () => {
   const { logger, data, load } = site(crackIn({ unit: "mm", scale: 0.01 }));
   toa5File(logger, "a.dat", { Crack: "mV" }, [[START_MS, 500]]);
