@@ -20,7 +20,11 @@ async function sideBySide(cases, rounds = ROUNDS) {
   for (let round = 0; round < rounds; round++)
     for (const [index, run] of Object.values(cases).entries()) runs[index].push(await alone(run));
   return Object.keys(cases).map((name, index) => {
-    const of = (figure) => runs[index].map((run) => run[figure]);
+    const whole = runs[index].filter(Boolean);
+    if (whole.length === 0) throw new Error(`${name} lost values in every round.`);
+    if (whole.length < rounds)
+      console.log(`${name} lost values in ${rounds - whole.length} of ${rounds} rounds, which are left out.`);
+    const of = (figure) => whole.map((run) => run[figure]);
     const medians = Object.fromEntries(FIGURES.map((figure) => [figure, percentile(of(figure), 0.5)]));
     const { perSecond, cpuUs, peakMib, bytes, databaseUs } = medians;
     const each = of("cpuUs").map((us) => us.toFixed(2));
