@@ -79,6 +79,11 @@ export function judgeJump(screen: Screen, values: Float64Array, i: number, end: 
 export const mayBePulse = (values: Float64Array, i: number): boolean =>
   !isErrorMark(values[i], values[i - 1]);
 
+/** Lets the next jump like that into position `i` through. */
+export function expectPulse(screen: Screen, values: Float64Array, i: number): void {
+  screen.steepest = Math.abs(values[i] - values[i - 1]) || 0;
+}
+
 /** Nothing follows a spreadsheet's row of sums to show it up, but no loading goes so far in its last scans. */
 export function isFooter({ low, high }: Screen, value: number, noiseSigma: number): boolean {
   const range = high - low;

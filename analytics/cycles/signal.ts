@@ -1,5 +1,6 @@
 import {
   bridge,
+  expectPulse,
   isFooter,
   isJump,
   type Jump,
@@ -111,10 +112,9 @@ function screenJumps(
   const inDeformation = judge(deformationScreen, trace.deformation);
   if (inSignal === "unknown" || inDeformation === "unknown") return false;
   const everywhere = typeof inDeformation === "number" || Number.isNaN(trace.deformation[i]);
-  // If it was a pulse, the next one is let through.
   if (typeof inSignal === "number" && everywhere && specimen.norm.size === 0 && mayBePulse(trace.signal, i)) {
-    signalScreen.steepest = Math.abs(trace.signal[i] - trace.signal[i - 1]);
-    deformationScreen.steepest = Math.abs(trace.deformation[i] - trace.deformation[i - 1]) || 0;
+    expectPulse(signalScreen, trace.signal, i);
+    expectPulse(deformationScreen, trace.deformation, i);
   }
   if (typeof inSignal === "number") mend(signal, "signal", i, inSignal, specimen, events);
   if (typeof inDeformation === "number") mend(signal, "deformation", i, inDeformation, specimen, events);

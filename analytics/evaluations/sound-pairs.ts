@@ -1,6 +1,7 @@
 /** A load and its deformation, without the readings that the cycle counter takes for glitches. */
 import {
   bridge,
+  expectPulse,
   isFooter,
   isJump,
   judgeJump,
@@ -152,14 +153,12 @@ function passOn(pairs: SoundPairs, isLast: boolean, take: TakePair): void {
       for (const side of [load, deformation]) letThrough(side, i, i + inLoad);
       inLoad = 0;
     }
-    // As in the counter, the next pulse is let through.
     if (
       inLoad > 0 &&
       (inDeformation > 0 || Number.isNaN(deformation.values[i])) &&
       mayBePulse(load.values, i)
     )
-      for (const { screen, values } of [load, deformation])
-        screen.steepest = Math.abs(values[i] - values[i - 1]) || 0;
+      for (const { screen, values } of [load, deformation]) expectPulse(screen, values, i);
     if (inLoad > 0) mend(load, i, inLoad);
     if (inDeformation > 0) mend(deformation, i, inDeformation);
     passScreen(load.screen, load.values, i);

@@ -5,7 +5,7 @@ import type { Finding, Summary } from "../../core/findings/finding.ts";
 import type { Block } from "../../core/log/block.ts";
 import { type Rig, recordedRig } from "../../core/rig/schema.ts";
 import { builtInKinds } from "../kinds.ts";
-import { earlierSpecimens } from "../series/series.ts";
+import { earlierSpecimens } from "../series/earlier.ts";
 import { readingsOf } from "./readings.ts";
 
 const DEVICE = "stream";

@@ -32,7 +32,7 @@ async function seriesOf(rig: Rig, { data, log = silent }: TestOptions): Promise<
   const [folder, isNamed] = [seriesFolderOf(data, rig), rig.fatigue?.series !== undefined];
   if (!isNamed && !existsSync(folder)) return undefined;
   try {
-    return (await import("../series/series.ts")).earlierSpecimens(folder);
+    return (await import("../series/earlier.ts")).earlierSpecimens(folder);
   } catch (error) {
     if (isNamed) throw error;
     log(`Warning: The forecast cannot learn from the earlier specimens. ${messageOf(error)}`);

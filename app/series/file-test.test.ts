@@ -4,8 +4,8 @@ import { expect, test } from "vitest";
 import { addFinding, startHistory } from "../../analytics/history/history.ts";
 import { readSeries, readStrengths } from "../../formats/series/read.ts";
 import { scratch } from "../../test/support/cli.ts";
+import { earlierSpecimens } from "./earlier.ts";
 import { fileTest } from "./file-test.ts";
-import { earlierSpecimens } from "./series.ts";
 
 /** An ended test that failed after `cycles` cycles. */
 function testOf(name, cycles, { peakAt = () => 20, ...summary } = {}) {

@@ -17,15 +17,9 @@ import type { Chart } from "../../core/chart.ts";
 import { InputError } from "../../core/errors/errors.ts";
 import { chanceBefore, deadlineUs, intervalHolds, overBy } from "../../core/findings/chance.ts";
 import { type Progress, partOf } from "../../core/progress.ts";
-import type { Specimen } from "../../core/series.ts";
 import { countOf, formatTime } from "../../core/text/format.ts";
 import { measure } from "../../core/units/quantities.ts";
 import { readSeries } from "../../formats/series/read.ts";
-
-/** The finished specimens of the series that a rig names, as they are written to its recording. */
-export function earlierSpecimens(folder: string): Specimen[] {
-  return readSeries(folder, { mayBeEmpty: true }).filter(({ outcome }) => outcome !== "running");
-}
 
 /** An end more than a century away is given no date. */
 const LONGEST_S = 3.15e9;

@@ -2,8 +2,8 @@ import type { Input } from "../../core/log/block.ts";
 import type { EventOf } from "../../core/log/events.ts";
 import { type RecordedRig, type Rig, recordedRig } from "../../core/rig/schema.ts";
 import { conversion } from "../../core/units/units.ts";
-import { convertedBy } from "../../gateway/acquisition/raw-units.ts";
-import { checkpointOf } from "../../gateway/storage/checkpoint.ts";
+import { convertedBy, rememberedUnit } from "../../gateway/acquisition/raw-units.ts";
+import { checkpointOf, newCounters } from "../../gateway/storage/checkpoint.ts";
 import type { Recording } from "../../recording/recording.ts";
 import { extentOf } from "../../recording/traces.ts";
 import { inputsOf, type Part, type Rows } from "./logger-files.ts";
@@ -39,10 +39,10 @@ export function recordedPart(recording: Recording, rig: Rig, device: string): Pa
     return rows;
   }
 
-  const firstUnits = new Map(Object.entries(checkpoint.devices[device]?.firstUnits ?? {}));
+  const counters = checkpoint.devices[device] ?? newCounters();
   const units = new Map<Input, string>();
   for (const input of inputs) {
-    const unit = firstUnits.get(String(input));
+    const unit = rememberedUnit(counters, input);
     if (unit) units.set(input, unit);
   }
   return extentOf(recording, device) ? [{ name: "the recording", firstUs: -Infinity, units, read }] : [];

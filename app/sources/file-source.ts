@@ -103,7 +103,7 @@ async function* withSeries(entries: AsyncIterable<Entry>): AsyncGenerator<Entry>
     yield entry;
     const event = "event" in entry ? entry.event : undefined;
     if (event?.type !== "rig" || !event.rig.fatigue?.series) continue;
-    const specimens = (await import("../series/series.ts")).earlierSpecimens(event.rig.fatigue.series);
+    const specimens = (await import("../series/earlier.ts")).earlierSpecimens(event.rig.fatigue.series);
     yield { number: entry.number, event: { type: "series", timeUs: event.timeUs, specimens } };
   }
 }
