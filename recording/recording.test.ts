@@ -86,3 +86,9 @@ test("a newer format is refused", () => {
   new Database(path).exec("PRAGMA user_version = 3");
   expect(() => Recording.open(path)).toThrow(/format 3.*Update creak/);
 });
+
+test("a recording that has been closed is not called damaged", () => {
+  const recording = Recording.open(writeRecording(rig, []));
+  recording.close();
+  expect(() => recording.rig()).toThrow(/cannot be read: .*not open/);
+});

@@ -37,6 +37,7 @@ function openToRead(path: string): Database.Database {
 export class Segment {
   readonly path: string;
   readonly header: SegmentHeader;
+  #isClosed = false;
   readonly #database: Database.Database;
   readonly #statements = new Map<string, Database.Statement>();
 
@@ -91,7 +92,12 @@ export class Segment {
     return `It was still being written when it was parted from its -wal file, so anything recorded after ${formatTime(lastUs)} is missing. Copy the two together, or stop the gateway first`;
   }
 
+  get isClosed(): boolean {
+    return this.#isClosed;
+  }
+
   close(): void {
+    this.#isClosed = true;
     this.#statements.clear();
     this.#database.close();
   }
@@ -101,11 +107,12 @@ export class Segment {
       return read();
     } catch (error) {
       if (error instanceof InputError) throw error;
-      // A disk that is full, busy or forbidden says nothing against the file.
-      const isDisk =
+      // A reader that comes too late, or a disk that is full, busy or forbidden, says nothing against the file.
+      const isSound =
+        this.#isClosed ||
         /^SQLITE_(IOERR|FULL|CANTOPEN|BUSY|LOCKED|NOMEM|READONLY)/.test(codeOf(error) ?? "") ||
         /Unable to open/.test(messageOf(error));
-      throw isDisk
+      throw isSound
         ? new Error(`${this.path} cannot be read: ${messageOf(error)}`)
         : damaged(this.path, error);
     }

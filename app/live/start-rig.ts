@@ -68,7 +68,7 @@ export async function startRig(rig: Rig, options: StartOptions): Promise<Started
   });
   const command = (asked: Command): Promise<RigEvent> => tests.command(asked);
   async function source(): Promise<DashboardSource> {
-    await tests.changing;
+    while (tests.changing) await tests.changing;
     const { gateway, historyCache } = tests.test;
     const now = gateway.rig;
     if (shown.of !== now) shown = { of: now, rig: recordedRig(now), model: modelOf(now, kinds) };

@@ -15,7 +15,7 @@ import { extentOf, type Traces } from "../../recording/traces.ts";
 import type { Curves } from "./curves.ts";
 import { checkAwaited, HttpError, readJson, validated } from "./http.ts";
 import { layoutOf } from "./layout.ts";
-import type { Routes } from "./server.ts";
+import type { Call, Routes } from "./server.ts";
 import { serviceRoutes } from "./service-routes.ts";
 import { type DashboardSource, knownTraces, spanOfTest } from "./source.ts";
 
@@ -28,6 +28,8 @@ export interface TestRecord
   gaps: EventOf<"gap">[];
   span?: Span;
 }
+
+type CurrentSource = () => Promise<DashboardSource>;
 
 const timeUs = z.coerce.number().min(-8e15).max(8e15).transform(Math.round);
 
@@ -61,20 +63,35 @@ async function traces(source: DashboardSource, query: unknown): Promise<Traces> 
   return { ...all, channels: Object.fromEntries(wanted) };
 }
 
-/** The page asks and the gateway answers, so a browser that stalls or leaves costs nothing. */
-export function rigRoutes(current: () => Promise<DashboardSource>): Routes {
-  let drawn: { curves: Curves; untilMs: number; of: string } | undefined;
-
-  /** A read that takes several turns may outlast its recording, as when the next test begins. It then starts again. */
-  async function reading<Result>(read: (source: DashboardSource) => Promise<Result>): Promise<Result> {
-    const source = await current();
-    try {
-      return await read(source);
-    } catch (error) {
-      if ((await current()).recording === source.recording) throw error;
-      return reading(read);
+/**
+ * A read that takes several turns may outlast its recording. Where the next test has begun, it starts again.
+ * Where none follows, creak is stopping, and the page learns now what it would a moment later.
+ */
+const reading =
+  (current: CurrentSource, read: (source: DashboardSource, query: Call["query"]) => Promise<unknown>) =>
+  async ({ query, response }: Call): Promise<unknown> => {
+    for (let source = await current(); ; ) {
+      try {
+        return await read(source, query);
+      } catch (error) {
+        const { recording } = source;
+        if (!recording.newest.isClosed) throw error;
+        source = await current();
+        if (source.recording === recording) return void response.destroy();
+      }
     }
-  }
+  };
+
+async function testRecord(source: DashboardSource): Promise<TestRecord> {
+  const history = await source.history();
+  const { events, course } = history;
+  const { started, startUs, ended } = course;
+  return { span: spanOfTest(source), started, startUs, ended, events, gaps: gapEventsOf(history) };
+}
+
+/** The page asks and the gateway answers, so a browser that stalls or leaves costs nothing. */
+export function rigRoutes(current: CurrentSource): Routes {
+  let drawn: { curves: Curves; untilMs: number; of: string } | undefined;
 
   async function curves(source: DashboardSource): Promise<Curves> {
     const { curvesOf } = await import("./curves.ts");
@@ -92,8 +109,8 @@ export function rigRoutes(current: () => Promise<DashboardSource>): Routes {
     "GET /api/rig": async () => (await current()).rig,
     "GET /api/layout": async () => layoutOf(await current()),
     "GET /api/status": async () => (await current()).status(),
-    "GET /api/history": ({ query }) => reading((source) => traces(source, query)),
-    "GET /api/curves": () => reading(curves),
+    "GET /api/history": reading(current, traces),
+    "GET /api/curves": reading(current, curves),
     ...serviceRoutes(current),
     "GET /api/trends": async (): Promise<Trends> => trendsOf((await (await current()).history()).cycles),
     "GET /api/baseline": async ({ query }): Promise<{ channel: string; rows: BaselineRow[] }> => {
@@ -104,19 +121,7 @@ export function rigRoutes(current: () => Promise<DashboardSource>): Routes {
         throw new HttpError(404, `There is no channel "${channel}". ${suggest(channel, ids)}`);
       return { channel, rows: (await source.history()).baselines.get(channel) ?? [] };
     },
-    "GET /api/test": async (): Promise<TestRecord> => {
-      const history = await (await current()).history();
-      const { events, course } = history;
-      const { started, startUs, ended } = course;
-      return {
-        span: spanOfTest(await current()),
-        started,
-        startUs,
-        ended,
-        events,
-        gaps: gapEventsOf(history),
-      };
-    },
+    "GET /api/test": reading(current, testRecord),
     "POST /api/commands": async ({ request, visitor, query }) => {
       const command = validated(commandSchema, await readJson(request));
       if ("unlessCancelled" in query) await checkAwaited(request);

@@ -51,7 +51,7 @@ const eventsIn = (folder, type) => {
 
 test("an operator runs a whole test, and then the next, from the page", async () => {
   const { port, cell, rig } = await bench();
-  const page = await open(rig.url, { expected: /422/ });
+  const page = await open(rig.url, { expected: /status of 422/ });
   await sees(region(page, "Data"), "Coming in");
   await act(page, "Start test", "Start test", { Specimen: HOSTILE, "Your name, for the record": "Ada" });
   await sees(page.getByRole("banner"), HOSTILE);
@@ -176,7 +176,7 @@ test("a viewer sees all and can change nothing", async () => {
     CREAK_OPERATOR_PASSWORD: "may-operate",
   };
   const { rig } = await bench({ env, data: scratch() });
-  const page = await open(rig.url, { expected: /40[13]/, ...PHONE });
+  const page = await open(rig.url, { expected: /status of 40[13]/, ...PHONE });
   async function signIn(password) {
     await page.getByLabel("Your name").fill("Vi");
     await page.getByLabel("Password").fill(password);

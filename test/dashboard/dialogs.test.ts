@@ -23,7 +23,7 @@ test("nonsense is refused until it is forced, and a dialog outlives a lost conne
       ],
     }),
   );
-  const page = await open(rig.url, { expected: /422|net::ERR_/ });
+  const page = await open(rig.url, { expected: /status of 422|net::ERR_/ });
   const dialog = page.getByRole("dialog");
   const logged = async (type) => (await rig.api("test")).events.filter((event) => event.type === type);
 

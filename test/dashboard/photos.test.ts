@@ -37,7 +37,7 @@ test("a phone's photo stays with its test, and reaches the campaign's report", a
     return [response.status, await response.json()];
   };
   await rig.command({ type: "start-test", details: { specimen: "B1" } });
-  const page = await open(rig.url, { ...PHONE, expected: /422/ });
+  const page = await open(rig.url, { ...PHONE, expected: /status of 422/ });
   const dialog = page.getByRole("dialog");
 
   await press(page, "Photo");

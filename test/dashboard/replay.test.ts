@@ -120,7 +120,7 @@ test("a dropped file opens, and its one spike is there from the whole test down 
     (_, i) => `${i / 1000},${i === 123_456 ? 99 : (i % 7) / 100},${(i % 5) / 10}`,
   );
   const replay = await startReplay("--speed", "max");
-  const page = await open(replay.url, { expected: /422/ });
+  const page = await open(replay.url, { expected: /status of 422/ });
   await sees(page, "Drop a test here");
   await expectAccessible(page);
   const drop = async (name, text) => {
@@ -189,7 +189,7 @@ test("the page settles how a file is read, picks its specimen, and saves a profi
     env: { ...process.env, CREAK_PROFILES: profiles },
   });
   const [, url] = await program.printed(/Dashboard: (\S+)/);
-  const page = await open(url, { expected: /422/ });
+  const page = await open(url, { expected: /status of 422/ });
   const rows = (name, count, top) =>
     Array.from(
       { length: count },

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { readRecording } from "../support/audit.ts";
 import { creakJson, eventually, scratch } from "../support/cli.ts";
+import { frameOnPty } from "../support/frame.ts";
 import { guardedRig } from "../support/guarded-rig.ts";
 import { mosquitto, pty, rigFile, startRig, subscriber } from "../support/peers.ts";
 import { httpStandIn } from "../support/stand-ins.ts";
@@ -145,4 +146,33 @@ test("a broker that was down gets an ended test's scans and digests under that t
   await start(60);
   const digests = () => heard.on(/digest$/).filter(({ test }) => test === ended[1]);
   await eventually(() => expect(digests()).toMatchObject([{ summaries: [{ mean: 8 }] }]), 15_000);
+});
+
+test("a page that looks while the next test begins, or while creak stops, is refused nothing", async () => {
+  const machine = await frameOnPty();
+  const rig = await startRig(machine.file);
+  const refusals = new Set();
+  let isStopping = false;
+  /** As fast as it is answered, until the server is gone. */
+  async function keepAsking(route) {
+    for (;;) {
+      const response = await fetch(`${rig.url}/api/${route}`, { headers: { connection: "close" } }).catch(
+        () => undefined,
+      );
+      if (!response) return isStopping;
+      const text = await response.text().catch(() => "");
+      if (!response.ok) refusals.add(`${route}: ${text}`);
+    }
+  }
+  const routes = ["status", "layout", "test", "trends", "curves", "campaign", "history?device=daq"];
+  const asking = Promise.all(routes.map(keepAsking));
+  for (let i = 0; i < 5; i++) {
+    expect(await rig.command({ type: "start-test" })).toMatchObject({ type: "test-started" });
+    await rig.until(({ devices }) => devices[0].scans > 0);
+    expect(await rig.command({ type: "end-test" })).toMatchObject({ type: "test-ended" });
+  }
+  isStopping = true;
+  expect(await rig.stop()).toBe(0);
+  expect(await asking, "answered until the stop").not.toContain(false);
+  expect([...refusals]).toEqual([]);
 });

@@ -24,7 +24,10 @@ export function useBrowser() {
     context.setDefaultTimeout(60_000);
     const page = await context.newPage();
     const errors = [];
-    page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+    page.on(
+      "console",
+      (message) => message.type() === "error" && errors.push(`${message.text()} ${message.location().url}`),
+    );
     page.on("pageerror", (error) => errors.push(error.stack));
     page.on("request", (request) => {
       if (!/^(blob|data):/.test(request.url()) && new URL(request.url()).origin !== new URL(url).origin)
