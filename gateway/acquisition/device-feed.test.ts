@@ -9,10 +9,21 @@ import { DeviceFeed } from "./device-feed.ts";
 function feedOf(device: object, counters = newCounters()) {
   const channels = [{ id: "travel", device: "daq", input: 0, quantity: "displacement", unit: "mm" }];
   const rig = rigOf({ version: 1, rig: "r", devices: [{ id: "daq", port: "COM3", ...device }], channels });
-  const timesUs = [];
-  const outlet = { scans: ({ timeUs }) => timesUs.push(...timeUs), event() {} };
-  return { feed: new DeviceFeed(rig.devices[0], rig, counters, outlet), timesUs, rig, counters };
+  const [timesUs, readings] = [[], []];
+  function scans({ timeUs, columns }) {
+    timesUs.push(...timeUs);
+    readings.push(...columns[0].values);
+  }
+  const feed = new DeviceFeed(rig.devices[0], rig, counters, { scans, event() {} });
+  return { feed, timesUs, readings, rig, counters };
 }
+
+test("a null from a driver is no reading, and not a zero", () => {
+  const { feed, readings } = feedOf({ driver: "text" });
+  for (const [i, value] of [1, null, 0].entries()) feed.during((i + 1) * 1e5, () => feed.scan([value]));
+  feed.flush();
+  expect(readings).toEqual([1, Number.NaN, 0]);
+});
 
 test.each([{}, { rate: 10 }])("a GSV-3's scan is dated by its own frame, not by the next: %j", (keys) => {
   const { feed, timesUs } = feedOf({ driver: "gsv-3", range: 2, ...keys });

@@ -18,7 +18,8 @@ export class ScanBuffer {
     if (at + width > this.#rows.length) this.#grow(2 * (at + width));
     const rows = this.#rows;
     rows[at] = timeUs;
-    for (let c = 1; c < width; c++) rows[at + c] = values[c - 1];
+    // A driver that reads JSON gets null for NaN, which would be stored as a reading of 0.
+    for (let c = 1; c < width; c++) rows[at + c] = values[c - 1] ?? Number.NaN;
     for (let c = 1; flags && c < width; c++) {
       if (!flags[c - 1]) continue;
       this.#flags[at + c] = flags[c - 1];
