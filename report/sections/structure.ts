@@ -27,11 +27,13 @@ const watchedIn = ({ summary }: ReportedTest): WatchedChannel[] =>
 /** The alerts as this analysis finds them, since a recording may have been loaded from a logger long after. */
 const alertsIn = ({ history }: ReportedTest) => occurrencesOf(history.foundAlerts, history.span).listed;
 
+/** A decision may come after the last scan. It counts, unless the period that was asked for ends before it. */
+const endAskedUs = ({ span }: ReportedTest): number => span?.toUs ?? Infinity;
+
 /** Where the structure stands at the period's end, with the sensors that cannot be relied on. */
 export function structureLead(test: ReportedTest): Passage[] {
   const { summary, signals, rig, model } = test;
-  // A decision may come after the last scan. It counts, unless the period that was asked for ends before it.
-  const { toUs = Infinity } = test.span ?? {};
+  const toUs = endAskedUs(test);
   const standing = alertsIn(test).filter(({ clearedUs }) => clearedUs === undefined || clearedUs > toUs);
   const { words, sinceUs } = structureStateOf(standing, summary.watched);
   const faults = signals.all.flatMap((signal) => {
@@ -92,7 +94,7 @@ export function changeSection(test: ReportedTest): ReportSection | undefined {
     ];
   });
   const changes = changesIn(watched)
-    .filter(({ timeUs }) => timeUs >= period.fromUs)
+    .filter(({ timeUs }) => timeUs >= period.fromUs && timeUs <= endAskedUs(test))
     .reverse();
   return {
     title: "Changes and trends",

@@ -3,7 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { seededRandom } from "../../simulator/specimens/random.ts";
 import { creak, scratch } from "../support/cli.ts";
+import { rigOf, START_US } from "../support/fold.ts";
 import { rigFile } from "../support/peers.ts";
+import { rawBlock, writeRecording } from "../support/recordings.ts";
 import { textOf } from "../support/report-text.ts";
 
 const dateOf = (day) => new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10);
@@ -50,6 +52,24 @@ test("a month's report is judged by the years before it, and names the dead sens
   expect(text).toContain("Time watched 0% by joint");
   expect(text).toMatch(/crack has stepped up by 0\.[45]/);
   expect(text).toContain("crack|displacement|mm");
+});
+
+test("a period's report leaves out a decision that was taken after it", () => {
+  const rig = rigOf({
+    ...{ version: 1, rig: "wall", alerts: [{ id: "shift", rule: "baseline" }] },
+    devices: [{ id: "daq", driver: "text", port: "COM3" }],
+    channels: [{ id: "crack", device: "daq", input: 0, quantity: "displacement", unit: "mm" }],
+  });
+  const { normal } = seededRandom(5);
+  const days = rawBlock([Array.from({ length: 180 }, () => 2 + 0.02 * normal())], { rateHz: 1 / 86_400 });
+  const timeUs = START_US + 185 * 86_400e6;
+  const path = writeRecording(rig, [days, { type: "review", timeUs, action: "accept", reason: "Injected" }]);
+  const changesUpTo = (...to) =>
+    textOf(creak("report", path, "--from", "2026-05-01", ...to, "--out", "-").stdout).match(
+      /What changed.*?Injected|No channel that was watched left/,
+    )[0];
+  expect(changesUpTo()).toMatch(/2026-07-05.*Injected/);
+  expect(changesUpTo("--to", "2026-06-01")).toMatch(/^No channel/);
 });
 
 test("analyze leads with the structure's state, and says nothing of cycles or models", () => {
