@@ -12,6 +12,8 @@ import { figureOf } from "../cycle-figures.ts";
 /** A settled value is the median of this many cycles, so that no one of them decides it. */
 const SETTLED_CYCLES = 3;
 const WEAK_CYCLES = 2;
+/** Lost lines hide a peak now and then. A cell that an overload saturates hides them all. */
+const UNREAD_CYCLES = 10;
 
 /** What one criterion remembers. */
 export interface Memory extends ChanceWatch {
@@ -21,6 +23,8 @@ export interface Memory extends ChanceWatch {
   share: number;
   shareBefore: number;
   weakCycles: number;
+  /** How many cycles in a row a band could not judge. */
+  unreadCycles?: number;
   /** The limit at which someone has reset the trip, and so chosen to go on. */
   answered?: number;
   metAtCycle?: number;
@@ -31,6 +35,7 @@ export const startMemory = (): Memory => ({ settled: [], share: 1, shareBefore: 
 /** The figures now read by another scale or zero. What the specimen had lost stays lost. */
 export function settleAgain(memory: Memory): void {
   memory.settled = [];
+  memory.unreadCycles = 0;
   memory.shareBefore = memory.share;
 }
 
@@ -119,9 +124,17 @@ function bandJudge(band: Of<"band">, rig: RecordedRig): Judge {
   /** A machine on its way up to its amplitude falls short of a band, but never goes beyond it. */
   const overshoots = (limit: number, isAbove: boolean): boolean =>
     isAbove ? (band.of === "peak" || band.of === "range") && limit > 0 : band.of === "valley" && limit < 0;
+  const unread = ({ cycle }: CycleFinding): Met => ({
+    ...{ level: "alarm", channel },
+    message: `The ${name} cannot be held to its band: for ${UNREAD_CYCLES} cycles up to cycle ${formatCount(cycle)} the load had no good reading where it turned, as when an overload saturates it`,
+    advice: "Look at the machine's load and at the load cell's range, and then reset the trip to go on.",
+  });
   return {
     judge(memory, { cycle, isSteady }) {
       const value = of(cycle);
+      const isUnread = Number.isNaN(value) && cycle.sensorFault === "unread";
+      memory.unreadCycles = isUnread ? (memory.unreadCycles ?? 0) + 1 : 0;
+      if (memory.unreadCycles >= UNREAD_CYCLES) return unread(cycle);
       if (isSteady) settle(memory, value, range.of(cycle));
       const { above = Infinity, below = -Infinity } = { ...band, ...edgesOf(memory) };
       if (!(value > above || value < below)) return undefined;

@@ -159,6 +159,22 @@ describe("bands", () => {
     expect(run({ bands: [bands[0]] }, cycles(8, wild)).metAt).toBeLessThan(4);
   });
 
+  test("peaks that the cell cannot read stop the test at the tenth in a row, and again after a reset", () => {
+    const saturating = (count, isOverloaded) => {
+      const { force, travel } = cycles(count, (cycle) => (isOverloaded(cycle) ? { high: 26 } : {}));
+      return { force: force.map((kN) => (kN > 20.5 ? Number.NaN : kN)), travel };
+    };
+    const peak = { bands: [bands[0]] };
+    const overload = saturating(45, (cycle) => cycle > 30);
+    expect(run(peak, overload)).toMatchObject({ metAt: 40, standing: ["stop:peak"] });
+    const answered = [overload, opened("stop:peak"), reset("stop:peak")];
+    const goesOn = (count) => saturating(count, () => true);
+    expect(run(peak, ...answered, goesOn(5), cycles(20)).raised).toHaveLength(1);
+    expect(run(peak, ...answered, goesOn(15)).raised).toHaveLength(2);
+    const nowAndThen = saturating(90, (cycle) => cycle > 30 && cycle % 10 > 0);
+    expect(run(peak, nowAndThen).raised).toEqual([]);
+  });
+
   test("a machine that never reaches its band is stopped", () => {
     expect(
       run(
