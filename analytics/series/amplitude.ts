@@ -5,7 +5,7 @@ import { sum } from "../statistics/descriptive.ts";
 /** A cycle is at the test's level if both its turns are within this share of the range of the usual ones. */
 const HELD = 0.07;
 /** The share of the life that may be spent off that level, as in restarts. */
-const MOST_OFF_LEVEL = 0.15;
+export const MOST_OFF_LEVEL = 0.15;
 /** A few high cycles do much damage. By Miner's rule on this slope, they may raise the level by `HELD`. */
 const SN_SLOPE = 8;
 /** So many last cycles above the level are a second block, as when a run-out's load is raised. */

@@ -5,7 +5,7 @@ import { lastLoadOf } from "../forecast/level.ts";
 import { peakHistoryOf } from "../forecast/peak-log.ts";
 import { cycleRowsOf } from "../history/cycles.ts";
 import type { TestHistory } from "../history/history.ts";
-import { hasOneAmplitude } from "./amplitude.ts";
+import { hasOneAmplitude, MOST_OFF_LEVEL } from "./amplitude.ts";
 
 export interface AnalysedTest {
   name: string;
@@ -15,7 +15,7 @@ export interface AnalysedTest {
 
 /** Why a test gives no result. `reason` can follow "since". */
 export interface NoResult {
-  lacks: "standing" | "load" | "cycles" | "break" | "outcome" | "one-amplitude";
+  lacks: "standing" | "load" | "cycles" | "peaks" | "break" | "outcome" | "one-amplitude";
   reason: string;
 }
 
@@ -45,8 +45,16 @@ function lifeAtLevel(test: AnalysedTest, { level, outcome }: Vouched): SeriesMem
   const atFailure = test.history.failures.find(({ timeUs }) => timeUs === summary.failure?.timeUs);
   const history = peakHistoryOf((atFailure ?? test.history.cycles).peaks);
   const cycles = lifeOf(test);
-  if (history.cycle.length === 0 || cycles < 1)
+  const lastRead = history.cycle.at(-1) ?? 0;
+  const isUnread =
+    lastRead < (1 - MOST_OFF_LEVEL) * cycles && summary.sensorFaults?.some(({ fault }) => fault === "unread");
+  if (cycles < 1 || (lastRead === 0 && !isUnread))
     return { lacks: "cycles", reason: "it holds no whole load cycle" };
+  if (level === undefined && isUnread)
+    return {
+      lacks: "peaks",
+      reason: `its peak load could not be read in the last ${Math.round(100 * (1 - lastRead / cycles))}% of its cycles, as when a load cell saturates`,
+    };
   if (level === undefined && !isAtOneAmplitude(test))
     return { lacks: "one-amplitude", reason: "its amplitude varied, as in a block or random test" };
   const load = lastLoadOf(history);
@@ -54,10 +62,10 @@ function lifeAtLevel(test: AnalysedTest, { level, outcome }: Vouched): SeriesMem
   return {
     name,
     level: level ?? load.level,
-    stressRatio: load.stressRatio && Number(load.stressRatio.toFixed(2)) + 0,
     outcome: outcome ?? (summary.failed ? "failed" : "runout"),
     cycles,
-    history,
+    // The cycles that were read may be only the run-up.
+    ...(!isUnread && { stressRatio: load.stressRatio && Number(load.stressRatio.toFixed(2)) + 0, history }),
   };
 }
 

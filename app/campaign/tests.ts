@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
+import { lifeOf } from "../../analytics/series/result.ts";
 import { InputError } from "../../core/errors/errors.ts";
 import { fileError } from "../../core/errors/file-error.ts";
 import type { Summary } from "../../core/findings/finding.ts";
@@ -32,12 +33,12 @@ const savedSchema = z.object({
 
 export function resultOf(test: string, rig: RecordedRig, course: Course, summary?: Summary): TestResult {
   const { phase, specimen, startUs, ended, voided, corrections } = course;
-  const { kind, outcome, peakLoad, loadUnit, failureMode, failed, failure } = summary ?? {};
+  const { kind, outcome, peakLoad, loadUnit, failureMode } = summary ?? {};
   return {
     ...{ test, name: specimenNameOf(course) ?? `${rig.rig}-${test.slice(0, 4)}`, simulated: rig.simulated },
     ...{ phase, specimen, startUs, endUs: ended?.timeUs, voided: voided?.reason, corrections },
     ...{ kind, outcome, peakLoad, loadUnit, failureMode },
-    cycles: (failed ? failure?.cycle : undefined) ?? summary?.cycles,
+    cycles: summary && lifeOf({ summary }),
   };
 }
 

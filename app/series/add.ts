@@ -21,6 +21,7 @@ const REFUSALS: Record<NoResult["lacks"], { code: string; fix: string }> = {
   standing: { code: "voided", fix: "To add it, first take back the correction that voids it" },
   load: { code: "no-cycles", fix: '"creak analyze" shows what was found' },
   cycles: { code: "no-cycles", fix: '"creak analyze" shows what was found' },
+  peaks: { code: "no-cycles", fix: "If you know the load, give it with --level" },
   break: { code: "no-cycles", fix: "If it did break, give --outcome failed" },
   outcome: { code: "usage", fix: "Say which it was, with --outcome failed or --outcome runout" },
   "one-amplitude": {

@@ -113,3 +113,21 @@ test("a block test enters a series only at a level that is given", async () => {
   await expect(addToSeries(series, file)).rejects.toThrow(/amplitude varied.*--level/);
   expect(await addToSeries(series, file, { level: 17 })).toMatchObject({ level: 17, outcome: "runout" });
 });
+
+test.each([
+  [0, 100],
+  [20, 80],
+])(
+  "a test whose load cell saturates after %i cycles takes its level only from the user",
+  async (read, percent) => {
+    const force = [...sine(read, 3, 24, 40), ...sine(100 - read, 3, 30, 40), 3];
+    const rows = force.map((kN) => [kN > 25 ? "" : kN, kN / 4]);
+    const [file, series] = [join(scratch(), "saturated.csv"), scratch()];
+    writeFileSync(file, ["force (kN),displacement (mm)", ...rows].join("\n"));
+    await expect(addToSeries(series, file)).rejects.toThrow(
+      new RegExp(`could not be read in the last ${percent}% of its cycles.*--level`),
+    );
+    const added = await addToSeries(series, file, { level: 30 });
+    expect([added.level, added.cycles, added.history]).toEqual([30, 100, undefined]);
+  },
+);
