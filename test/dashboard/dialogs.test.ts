@@ -72,3 +72,23 @@ test("nonsense is refused until it is forced, and a dialog outlives a lost conne
     expect(await logged("note")).toMatchObject([{ text: "A crak" }, { text: "A crack" }]),
   );
 });
+
+test("a dialog that opens the moment after another has closed stays open", async () => {
+  const devices = [{ id: "eye", driver: "manual" }];
+  const channels = [{ id: "dial", device: "eye", input: 0, quantity: "displacement", unit: "mm" }];
+  const page = await open((await startRig(rigFile({ devices, channels }))).url);
+  await press(page, "Note");
+  await sees(page.getByRole("dialog"), "Add a note");
+  // A browser tells of a dialog's closing only later, and on a busy computer a click may come first.
+  const titles = await page.evaluate(async () => {
+    const button = (words) => [...document.querySelectorAll("button")].find((it) => it.textContent === words);
+    const closing = document.querySelector("dialog");
+    const closed = new Promise((resolve) => closing.addEventListener("close", resolve));
+    button("Cancel").click();
+    button("Zero").click();
+    await closed;
+    await new Promise(requestAnimationFrame);
+    return [...document.querySelectorAll("dialog[open] h2")].map(({ textContent }) => textContent);
+  });
+  expect(titles).toEqual(["Zero these channels?"]);
+});

@@ -109,6 +109,13 @@ export function Dialog({
     return () => clearTimeout(timer);
   }, [busy]);
 
+  /** The browser's own "close" event comes later, when it could be taken for the next dialog's. */
+  function close(): void {
+    if (!dialog.current) return;
+    dialog.current.close();
+    onClose();
+  }
+
   async function submit(form: HTMLFormElement, submitter: HTMLElement | null): Promise<void> {
     const data = new FormData(form, submitter);
     const all = (name: string): string[] => data.getAll(name).map((value) => String(value).trim());
@@ -118,7 +125,7 @@ export function Dialog({
     setFault();
     try {
       const filled = { text, all, form: data, by: text("by") || undefined, signal: aborter.signal };
-      if ((await onSubmit(filled)) !== "more") dialog.current?.close();
+      if ((await onSubmit(filled)) !== "more") close();
     } catch (error) {
       setFault(error);
     }
@@ -126,7 +133,14 @@ export function Dialog({
   }
 
   return (
-    <dialog ref={dialog} class={isWide ? "wide" : undefined} aria-labelledby={titleId} onClose={onClose}>
+    <dialog
+      ref={dialog}
+      class={isWide ? "wide" : undefined}
+      aria-labelledby={titleId}
+      // A file picker's "cancel" bubbles up to here too.
+      onCancel={({ target }) => target === dialog.current && close()}
+      onClose={close}
+    >
       <form
         autocomplete="off"
         onSubmit={(event) => {
@@ -154,7 +168,7 @@ export function Dialog({
           </p>
         )}
         <div class="buttons">
-          <button type="button" onClick={() => dialog.current?.close()}>
+          <button type="button" onClick={close}>
             Cancel
           </button>
           <button type="submit" class={grave ? "grave" : "main"} aria-busy={busy} disabled={isDisabled}>
