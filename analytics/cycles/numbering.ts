@@ -37,10 +37,17 @@ function recover(numbering: Numbering, counter: number): void {
   numbering.formerOffset = undefined;
 }
 
+/** Rows that go back by less than half are written twice. After a reset, the first is up to one interval on. */
+function followFallOfRows(numbering: Numbering, counter: number, interval: number): void {
+  if (counter > numbering.counter / 2) return;
+  numbering.offset = numbering.count + Math.max(1, Math.min(counter, interval || 1)) - counter;
+}
+
 /** Counts one cycle. False if the machine's counter says that it is part of the one before. */
-export function numberCycle(numbering: Numbering, { counter, skipped }: Swing): boolean {
+export function numberCycle(numbering: Numbering, { counter, skipped, isRow }: Swing): boolean {
   recover(numbering, counter);
   const moved = counter - numbering.counter;
+  const lastPace = numbering.pace;
   if (moved < 0) numbering.formerOffset = numbering.offset;
   numbering.repeats = moved === 0 ? numbering.repeats + 1 : 0;
   numbering.leaps = moved > 1 && !skipped ? numbering.leaps + 1 : 0;
@@ -53,7 +60,8 @@ export function numberCycle(numbering: Numbering, { counter, skipped }: Swing): 
     numbering.count += numbering.repeats === several ? several : 1;
   } else {
     // A counter that was reset or wrapped carries on from here. So does one that starts at zero.
-    if (moved < 0 || (Number.isNaN(moved) && counter + numbering.offset <= numbering.count))
+    if (moved < 0 && isRow) followFallOfRows(numbering, counter, lastPace);
+    else if (moved < 0 || (Number.isNaN(moved) && counter + numbering.offset <= numbering.count))
       numbering.offset = numbering.count + 1 - counter;
     numbering.counter = counter;
     if (counter + numbering.offset <= numbering.count) return false;

@@ -37,7 +37,7 @@ function swingOfRow(row: CycleRow, channels: RowChannels, { norm, held, settings
   const before = held.at(-1) ?? norm.last;
   swing.counter = settings.segments ? Math.ceil(row.counter / 2) : Math.round(row.counter);
   // Many machines start their count again in each step of the programme, or log only some cycles.
-  swing.skipped = true;
+  swing.skipped = swing.isRow = true;
   swing.endUs = timeUs;
   swing.durationUs = before ? (timeUs - before.endUs) / (swing.counter - before.counter || 1) : 0;
   swing.atPeak = readingOf(channels, load[peak], deformation[peak]);
@@ -66,6 +66,16 @@ function isBroken(swing: Swing, norm: Norm): boolean {
   );
 }
 
+/** With no stroke to tell a break from a machine that gave up, a load that goes leaves a doubt. True where none is left. */
+function isUnloaded(swing: Swing, specimen: Specimen): boolean {
+  const { norm, programme, numbering, settings } = specimen;
+  const isBlind = settings.hasForce && norm.stroke === 0 && settings.drives !== "deformation";
+  if (!isBlind || programme.cycles < T.several) return false;
+  const share = Math.abs(swing.peak) / norm.highest;
+  if (swing.counter !== numbering.counter) specimen.doubt = share < T.gone ? "load-fell" : undefined;
+  return share < T.ripple;
+}
+
 function failByRows(specimen: Specimen, events: CycleEvent[]): void {
   const [first] = specimen.held;
   const rule = specimen.settings.hasForce ? "ran-on" : "ran-away";
@@ -80,6 +90,7 @@ export function countRow(specimen: Specimen, row: CycleRow, channels: RowChannel
   const swing = swingOfRow(row, channels, specimen);
   specimen.nowUs = row.timeUs;
   if (Number.isNaN(swing.peak)) return events;
+  if (!specimen.broken && isUnloaded(swing, specimen)) return events;
   const broken = programme.cycles >= T.several && isBroken(swing, norm);
   if (specimen.broken) {
     const carried =
