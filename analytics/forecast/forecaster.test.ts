@@ -203,3 +203,16 @@ test.skipIf(!hasSharedData)("real bonded joints are forecast within a factor of 
   expect(errorFactor).toBeLessThan(1.4);
   expect(coverage).toBeGreaterThan(0.8);
 });
+
+test("a deformation that was not zeroed as the series' were is outside its range", () => {
+  const forecast = trainForecaster(series);
+  const specimen = stoppedAt(simulatedSeries(2, 7)[1], 0.3);
+  const movedBy = (mm) => {
+    const [deformationMax, deformationMin] = ["deformationMax", "deformationMin"].map((column) =>
+      specimen.history[column].map((value) => value + mm),
+    );
+    return forecast({ ...specimen, history: { ...specimen.history, deformationMax, deformationMin } });
+  };
+  expect([0, 1, -50, 50].map((mm) => movedBy(mm).inRange)).toEqual([true, true, false, false]);
+  expect(movedBy(-50).basis).toContain("not zeroed");
+});

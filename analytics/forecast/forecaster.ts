@@ -12,6 +12,7 @@ import { livesPredictor, slopeOfLives, USUAL_SLOPE } from "./lives.ts";
 import { atAgeOf, exampleOf, type Loading, loadingOf } from "./predictor.ts";
 import { signsOf } from "./signs.ts";
 import { combine } from "./weights.ts";
+import { liesBeyond } from "./zero.ts";
 
 /** Of a larger series, the last this many lives and histories are used. */
 const MOST_LIVES = 150;
@@ -78,7 +79,8 @@ function learn(finished: Specimen[]) {
   const steady = rough.every((it, i) => it === finished[i]) ? rough : atSlope(slope);
 
   const logged = steady.filter((it) => it.outcome === "failed" && it.history).slice(-MOST_HISTORIES);
-  const signs = signsOf(logged.flatMap(({ history }) => history ?? []));
+  const logs = logged.flatMap(({ history }) => history ?? []);
+  const signs = signsOf(logs);
   const examples = steady.map((it) => exampleOf(it, loading(it), logged.includes(it) ? signs : undefined));
   const histories = examples.filter(({ snapshots }) =>
     snapshots.some(({ features }) => Object.keys(features).length),
@@ -88,6 +90,7 @@ function learn(finished: Specimen[]) {
   return {
     loading,
     signs,
+    isOffZero: liesBeyond(signs.inForce ? [] : logs),
     miner: { slope, gauge },
     judge: trainEnsemble(ANY_SHARE_OR_EARLY, livesPredictor(examples), histories),
     covers: (specimen: Specimen): boolean =>
@@ -137,6 +140,8 @@ export function trainForecaster(series: Specimen[]): Forecaster {
     grounds.push(
       grounds.length > 0 ? "survival so far" : "its age alone, with no earlier failure or life curve",
     );
+    const isOffZero = history && lab?.isOffZero(history);
+    if (isOffZero) grounds.push("a deformation far beyond the series', as when it was not zeroed");
     if (blocks === "steps") grounds.push("Miner's rule for its earlier load levels");
     if (blocks === "programme") grounds.push("Miner's rule, if its blocks of load go on as they have");
     const own = known.peak || !history ? undefined : signsOf([history]);
@@ -162,7 +167,7 @@ export function trainForecaster(series: Specimen[]): Forecaster {
       remaining,
       outlook: outlasts || belowLimit ? "run-out likely" : vague ? "too early to tell" : "failure expected",
       basis: grounds.join("; "),
-      inRange: lab ? lab.covers(specimen) : (model?.life.inRange ?? false),
+      inRange: lab ? lab.covers(specimen) && !isOffZero : (model?.life.inRange ?? false),
       risk,
       ...(!lab && !model && !isFailing && { byAgeAlone: true }),
       ...(blocks === "programme" && { repeatsBlocks: true }),
