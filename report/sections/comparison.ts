@@ -101,7 +101,7 @@ export function comparisonChapter(tests: ReportedTest[]): Chapter {
     cyclesInWords({ ...test.summary, cycles: lifeOf(test) }),
     outcomeInBrief(test.summary),
     measured(test.signals.load, (load) => peakOf(test, load)),
-    measured(test.signals.deformation, rangeOf),
+    measured(test.signals.deformation, (moved) => rangeOf(test, moved)),
   ]);
   const curves = [...envelopes(tests), ...stiffnesses(tests)];
   const header = ["Test", "Direction", "Peak load", "Yield load", "Ultimate deformation", "Ductility"];

@@ -12,13 +12,25 @@ type Tile = Tiles["tiles"][number];
 
 const capital = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** A broken static specimen's strength, since what is read after the break is not its load. Else the reading furthest from zero. */
-export function peakOf({ summary }: ReportedTest, { low, high }: ChannelRecord): number {
-  const strength = summary.failed && isStaticTest(summary) ? summary.peakLoad : undefined;
-  return strength ?? (-low.value > high.value ? low : high).value;
+/** The lowest and highest reading. A machine that sums up each cycle gives the minima in a channel of their own. */
+function extremesOf({ rig, signals }: ReportedTest, signal: ChannelRecord): [low: number, high: number] {
+  const id = rig.fatigue?.minima?.[signal === signals.load ? "load" : "deformation"];
+  const { low, high } = signals.all.find((each) => each.channel.id === id) ?? signal;
+  return [Math.min(signal.low.value, low.value), Math.max(signal.high.value, high.value)];
 }
 
-export const rangeOf = ({ low, high }: ChannelRecord): number => high.value - low.value;
+/** A broken static specimen's strength, since what is read after the break is not its load. Else the reading furthest from zero. */
+export function peakOf(test: ReportedTest, load: ChannelRecord): number {
+  const { summary } = test;
+  const strength = summary.failed && isStaticTest(summary) ? summary.peakLoad : undefined;
+  const [low, high] = extremesOf(test, load);
+  return strength ?? (-low > high ? low : high);
+}
+
+export function rangeOf(test: ReportedTest, deformation: ChannelRecord): number {
+  const [low, high] = extremesOf(test, deformation);
+  return high - low;
+}
 
 export function subtitleOf(test: ReportedTest): string {
   const { fromUs, toUs } = periodOf(test);
@@ -90,7 +102,7 @@ function tilesOf(test: ReportedTest): Tile[] {
   return [
     ...(summary.cycles > 0 && summary.kind !== "monotonic" ? [cycles] : []),
     ...tileOf(test, "Peak load", signals.load, (load) => peakOf(test, load)),
-    ...tileOf(test, "Deformation range", signals.deformation, rangeOf),
+    ...tileOf(test, "Deformation range", signals.deformation, (moved) => rangeOf(test, moved)),
     length,
   ];
 }
