@@ -8,7 +8,8 @@ import { historyUnitsOf, seriesIn } from "../series/units.ts";
 import { median } from "../statistics/descriptive.ts";
 import type { Spectrum } from "./blocks.ts";
 import { type Forecaster, trainForecaster } from "./forecaster.ts";
-import { levelPerLoad, loadOf } from "./level.ts";
+import { levelPerLoad } from "./held-load.ts";
+import { loadOf } from "./level.ts";
 import { logCycle, type PeakLog, peakHistoryOf, startPeakLog } from "./peak-log.ts";
 
 /** A forecast is renewed once the count has grown by this share, or the deformation or the load has. */

@@ -1,7 +1,7 @@
 /** What one test adds to a series. A series' folder and every report take it from here. */
 import type { Summary } from "../../core/findings/finding.ts";
 import type { SeriesMember, Specimen } from "../../core/series.ts";
-import { lastLoadOf } from "../forecast/level.ts";
+import { heldLoadOf } from "../forecast/held-load.ts";
 import { peakHistoryOf } from "../forecast/peak-log.ts";
 import { cycleRowsOf } from "../history/cycles.ts";
 import type { TestHistory } from "../history/history.ts";
@@ -57,7 +57,7 @@ function lifeAtLevel(test: AnalysedTest, { level, outcome }: Vouched): SeriesMem
     };
   if (level === undefined && !isAtOneAmplitude(test))
     return { lacks: "one-amplitude", reason: "its amplitude varied, as in a block or random test" };
-  const load = lastLoadOf(history);
+  const load = heldLoadOf(history);
   if (!((level ?? load.level) > 0)) return { lacks: "load", reason: "no load was measured" };
   return {
     name,

@@ -1,11 +1,12 @@
 import { statSync } from "node:fs";
 import { type NoResult, resultOf } from "../../analytics/series/result.ts";
-import { historyUnitsOf } from "../../analytics/series/units.ts";
+import { historyUnitsOf, objectionToLevel, unconvertedInWords } from "../../analytics/series/units.ts";
 import { InputError } from "../../core/errors/errors.ts";
 import { cyclesInWords, faultInWords, outcomeInWords } from "../../core/findings/verdict-words.ts";
 import { isStatic, type SeriesMember, type Specimen } from "../../core/series.ts";
 import { keyOf, seriesFolder } from "../../formats/series/folder.ts";
 import { readLedger, writeLedger } from "../../formats/series/ledger.ts";
+import { readUnits } from "../../formats/series/units.ts";
 import { addSpecimen, asWritten, membersOf } from "../../formats/series/write.ts";
 import { segmentPaths } from "../../recording/recording.ts";
 import { analyzeSource } from "../results/analyze.ts";
@@ -55,8 +56,17 @@ async function memberOf(folder: string, source: Source, path: string, options: A
   if (summary.residualStrength !== undefined) options.log?.(`It is a ${outcomeInWords(summary)}.`);
   for (const fault of summary.sensorFaults ?? []) options.log?.(`${faultInWords(fault)}.`);
   const level = options.level ?? source.rig.fatigue?.level;
+  const [units, historyUnits] = [readUnits(folder) ?? {}, historyUnitsOf(source.rig)];
+  const objection = level === undefined && objectionToLevel(units, historyUnits);
+  if (objection)
+    throw new InputError("mixed-units", {
+      place: path,
+      cause: `This test is not added, since ${objection}`,
+      fix: "Give its level in the series' measure, with --level",
+    });
+  for (const doubt of unconvertedInWords(units, historyUnits)) options.log?.(`Warning: ${doubt}`);
   return {
-    ...asInSeries(folder, { ...result, historyUnits: historyUnitsOf(source.rig) }, level),
+    ...asInSeries(folder, { ...result, historyUnits }, level),
     stressRatio: options.stressRatio ?? result.stressRatio,
   };
 }

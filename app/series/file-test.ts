@@ -1,8 +1,8 @@
 /** Keeps a series in step with the tests that were filed in it. */
 import { resolve } from "node:path";
-import { lastLoadOf, levelPerLoad } from "../../analytics/forecast/level.ts";
+import { heldLoadOf, levelPerLoad } from "../../analytics/forecast/held-load.ts";
 import { type AnalysedTest, resultOf } from "../../analytics/series/result.ts";
-import { withHistoryIn } from "../../analytics/series/units.ts";
+import { objectionToLevel, withHistoryIn } from "../../analytics/series/units.ts";
 import {
   type HistoryUnits,
   isSimulatedName,
@@ -59,7 +59,7 @@ export function asInSeries(
 ): Specimen {
   const specimen = withHistoryIn(readUnits(folder) ?? {}, measured);
   if (statedLevel !== undefined) return { ...specimen, level: statedLevel };
-  const load = specimen.history ? lastLoadOf(specimen.history).level : specimen.level;
+  const load = specimen.history ? heldLoadOf(specimen.history).level : specimen.level;
   const others = readSeries(folder, { mayBeEmpty: true }).filter(({ name }) => name !== exceptName);
   const factor = levelPerLoad(others);
   return { ...specimen, level: Math.abs(factor - 1) < SAME_MEASURE ? load : factor * load };
@@ -79,7 +79,10 @@ function wantedOf(folder: string, test: TestToFile, old: SeriesMember | undefine
   const result = resultOf({ ...test, name: labelled(test.name, summary.simulated) });
   if ("lacks" in result) return result.reason;
   if (isStatic(result)) return asWritten(result);
-  return asWritten(asInSeries(folder, { ...result, historyUnits: test.historyUnits }, test.level, old?.name));
+  const { historyUnits, level } = test;
+  const objection =
+    level === undefined && historyUnits && objectionToLevel(readUnits(folder) ?? {}, historyUnits);
+  return objection || asWritten(asInSeries(folder, { ...result, historyUnits }, level, old?.name));
 }
 
 async function file(folder: string, test: TestToFile): Promise<Filing> {
