@@ -18,7 +18,12 @@ interface Watch {
   debounces: Debounces;
   /** The figure in the cycle that drift is measured from. */
   reference: number;
+  /** The last cycle is found only after the end. It is told, unless the alert has just been cleared for that end. */
+  atEnd?: "raised" | "quiet";
 }
+
+const ENDED = "The test has ended";
+const isRaised = ({ debounces: { first, alarm } }: Watch): boolean => first.active || alarm.active;
 
 export const cycleRule = defineRule({
   id: "cycle",
@@ -34,9 +39,7 @@ export const cycleRule = defineRule({
   step(rule, { rig }) {
     const { name, unit, channel, of } = figureOf(rig, rule.of, rule.channel);
     function startOver(state: Watch, timeUs: number, message: string, emit: Emit): void {
-      const { first, alarm } = state.debounces;
-      if (first.active || alarm.active)
-        emit({ type: "alert", timeUs, ...conditionOf(rule, { active: false, message }) });
+      if (isRaised(state)) emit({ type: "alert", timeUs, ...conditionOf(rule, { active: false, message }) });
       state.debounces = idleDebounces();
     }
     return defineStep<Watch>({
@@ -48,7 +51,7 @@ export const cycleRule = defineRule({
         const { timeUs } = found;
         if (found.type === "retraction" && found.of === "cycles")
           startOver(state, timeUs, "Those were no cycles of the test", emit);
-        if (found.type !== "cycle") return;
+        if (found.type !== "cycle" || state.atEnd === "raised") return;
         if (found.referenceCycle === found.cycle || Number.isNaN(state.reference))
           state.reference = of(found);
         const value = of(found) - (rule.drift ? state.reference : 0);
@@ -56,11 +59,17 @@ export const cycleRule = defineRule({
         const subject = `The ${rule.drift ? "drift of the " : ""}${name} in cycle ${formatCount(found.cycle)}`;
         const condition = boundsCondition(state.debounces, rule, { subject, value, unit, channel });
         emit({ type: "alert", timeUs, ...condition, ...(rule.trip && { untilReset: true }) });
+        if (state.atEnd) startOver(state, timeUs, ENDED, emit);
+      },
+      resumed(state) {
+        state.atEnd = undefined;
       },
       event(state, event, emit) {
         if (event.type === "trip" && event.answers?.some(({ id }) => id === rule.id))
           startOver(state, event.timeUs, "Its trip was reset", emit);
-        if (event.type === "test-ended") startOver(state, event.timeUs, "The test has ended", emit);
+        if (event.type !== "test-ended") return;
+        state.atEnd = isRaised(state) ? "raised" : "quiet";
+        startOver(state, event.timeUs, ENDED, emit);
       },
     });
   },

@@ -233,6 +233,20 @@ test("a cycle rule follows a figure's drift", () => {
   expect(alert.message).toMatch(/^The drift of the stiffness in cycle 31 is -1.\d+ kN\/mm/);
 });
 
+test.each([20, 30])(
+  "a cycle rule that is met from cycle %i of 30 is raised and cleared once by the end",
+  (from) => {
+    const alerts = [{ id: "a", rule: "cycle", of: "peak", above: 21 }];
+    const cycled = cycles(30, (cycle) => (cycle >= from ? { high: 22 } : {}));
+    const found = foldItems(
+      cyclingRig(["force", "travel"], { alerts }),
+      logOf(cycled, { type: "test-ended" }),
+    );
+    expect(found.cycles).toBe(30);
+    expect(found.of("alert").flatMap(({ id, active }) => (id === "a" ? active : []))).toEqual([true, false]);
+  },
+);
+
 test.each([
   [{ trip: "hold" }, /fatigue.stop.trip: There is no trip "hold"/],
   [{ stiffnessLoss: 20 }, /stiffnessLoss.*0.2 for 20%/],
