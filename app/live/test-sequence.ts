@@ -14,6 +14,7 @@ import type { Specimen } from "../../core/series.ts";
 import type { ListedTest } from "../../core/status/campaign.ts";
 import { type Log, silent } from "../../core/text/logger.ts";
 import { keyOf } from "../../core/text/name-key.ts";
+import { needsAnalytics } from "../../gateway/alerts/health.ts";
 import { checkMeant, lifeCycleEvents } from "../../gateway/course/life-cycle.ts";
 import type { Opening } from "../../gateway/gateway.ts";
 import { Results } from "../campaign/results.ts";
@@ -219,6 +220,7 @@ export class TestSequence {
     const reopensPorts = !!archive && gateway.clock.isStuckAhead;
     if (archive) await leaveCarryOver(gateway, archive, { reopensPorts });
     await this.#results.release();
+    const { endEntry = 0 } = archive ? gateway.store.recording.course() : {};
     const acquisition = reopensPorts ? undefined : gateway.handOver(rig);
     const again = { ...this.#options, mqttPort: before.broker && Number(new URL(before.broker.url).port) };
     const kept = { rig: this.#rig, series: this.#series };
@@ -246,6 +248,12 @@ export class TestSequence {
       }
       await this.#begin();
       throw error;
+    }
+    // A worker follows only the test in the rig.
+    if (needsAnalytics(gateway.rig) && gateway.store.checkpoint.analysedEntry < endEntry) {
+      const { health, clock } = this.test.gateway;
+      const message = `The test in ${archive} made way before analytics had reached its end, so its last alerts and findings were not sent`;
+      health.incident("unanalysed", message, clock.nowUs());
     }
     void this.#results.catchUp();
   }

@@ -25,6 +25,8 @@ const INCIDENTS = {
   damaged: "Check the disk and its power supply. The damaged file is kept.",
   "influx-refused": "They are still in the recording. Look at the gateway's log for InfluxDB's reason.",
   "notice-refused": 'Run "creak alerts test" on the rig file.',
+  unanalysed:
+    'Its report has all its alerts, and "creak export --format influx" fills in its findings. Check that "creak analytics" is running.',
   retention: "Check the disk. Nothing is lost, but the files are not getting smaller.",
 };
 

@@ -176,3 +176,17 @@ test("a page that looks while the next test begins, or while creak stops, is ref
   expect(await asking, "answered until the stop").not.toContain(false);
   expect([...refusals]).toEqual([]);
 });
+
+test.each([
+  ["gateway", ["system:unanalysed"]],
+  ["run", []],
+])(
+  "under creak %s with no worker, the next test tells whether the last was analysed",
+  async (command, ids) => {
+    const rig = await startRig((await frameOnPty()).file, { command });
+    for (const type of ["start-test", "end-test", "start-test"])
+      expect(await rig.command({ type })).not.toHaveProperty("error");
+    const { alerts } = await rig.status();
+    expect(alerts.map(({ id }) => id).filter((id) => /analy/.test(id))).toEqual(ids);
+  },
+);
