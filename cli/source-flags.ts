@@ -68,7 +68,10 @@ export const withSourceFlags = (command: Command, { rig = true } = {}): Command 
     .addOption(new Option("--counts <what>", "what the cycle column counts").choices(["cycles", "segments"]))
     .option("--smallest-range <load>", "smaller swings are never cycles", numberFrom(1e-30, 1e30))
     .optionsGroup("Part of a test:")
-    .option("--from <time>", 'a date and time, or how far into the test, such as "90 s" or "3 days"')
+    .option(
+      "--from <time>",
+      'a date and time, or how far into the test, such as "90 s" or "3 days"; in a file with no dates, a time by its own clock',
+    )
     .option("--to <time>", "likewise")
     .optionsGroup("With a rig file:")
     .option("--rig <file>", "the rig that a file came from, or a corrected one for a recording")

@@ -36,8 +36,10 @@ export function exportFile(
       import("./export.ts"),
       import("./save-file.ts"),
     ]);
-    await saveFile(out, source.files ?? [file], (write) =>
-      exportTable(source, { content, format, span, timeBase }, write),
-    );
+    await saveFile(out, source.files ?? [file], async (write) => {
+      const rows = await exportTable(source, { content, format, span, timeBase }, write);
+      if (rows === 0 && (options.from ?? options.to) !== undefined)
+        log(`Warning: There are no ${content} in the range of --from and --to, so the export has no rows.`);
+    });
   });
 }

@@ -141,7 +141,7 @@ async function trends(source: Source, { toUs }: Span): Promise<Rows> {
   });
 }
 
-/** Writes one kind of a test's rows in a file format. */
+/** Writes one kind of a test's rows in a file format, and gives how many there were. */
 export async function exportTable(
   source: Source,
   {
@@ -151,7 +151,7 @@ export async function exportTable(
     timeBase,
   }: { content: Content; format: FileFormat; span: Span; timeBase?: string },
   write: (bytes: Uint8Array) => Promise<void>,
-): Promise<void> {
+): Promise<number> {
   const rowsOf: Record<Content, () => Rows | Promise<Rows>> = {
     samples: () => samples(source, span, timeBase),
     cycles: () => tabulate(cycleColumns(loopUnits(source)), cycleRows(source, span)),
@@ -162,5 +162,13 @@ export async function exportTable(
   };
   const { rig, simulated } = source.rig;
   const table = { name: content, rig, simulated, timeKind: source.timeKind, ...(await rowsOf[content]()) };
-  await (await WRITERS[format]())(table, write);
+  let rows = 0;
+  async function* counted(): AsyncGenerator<ExportBatch> {
+    for await (const batch of table.batches) {
+      rows += batch.timeUs.length;
+      yield batch;
+    }
+  }
+  await (await WRITERS[format]())({ ...table, batches: counted() }, write);
+  return rows;
 }

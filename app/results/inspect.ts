@@ -2,9 +2,11 @@ import { addEntry, gapCountOf, rejectedOf, startHistory } from "../../analytics/
 import { inUnitsOf } from "../../core/calibration/in-units.ts";
 import { InputError } from "../../core/errors/errors.ts";
 import { silent } from "../../core/text/logger.ts";
+import { describeCount } from "../../formats/import/cycle-column.ts";
 import { numericColumns } from "../../formats/import/roles.ts";
 import { Extremes, type SurveyedTable } from "../../formats/import/survey.ts";
 import { timeAxisOf } from "../../formats/import/time-axis.ts";
+import { doubtOfRows } from "../../formats/import/trend-columns.ts";
 
 import { Recording } from "../../recording/recording.ts";
 import { droppedFrom } from "../../recording/retention/thinned.ts";
@@ -124,7 +126,12 @@ export async function inspect(path: string, asked: SourceOptions = {}): Promise<
   }
   const guesses = describeRoles(roles);
   if (guesses.length > 0) log(`Columns: ${guesses.join(", ")}.`);
-  for (const note of describeRivals(table, roles, options)) log(note);
+  for (const note of [
+    ...describeRivals(table, roles, options),
+    ...describeCount(roles),
+    ...doubtOfRows(roles),
+  ])
+    log(note);
   const tables = surveyed.tables.map((each) => ({ name: each.name, ...tableOf(each) }));
   const isOne = table.specimen !== undefined && options.specimen !== undefined;
   const own = specimens?.all.find(({ specimen }) => specimen === table.specimen);

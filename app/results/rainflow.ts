@@ -6,7 +6,9 @@ import { spansDevices } from "../../core/rig/channel.ts";
 import { suggest } from "../../core/rig/messages.ts";
 import { silent } from "../../core/text/logger.ts";
 import { batchesOf } from "../../formats/import/batches.ts";
+import { risesEachRow } from "../../formats/import/cycle-column.ts";
 import { findColumn, numericColumns } from "../../formats/import/roles.ts";
+import { isCycleTable } from "../../formats/import/trend-columns.ts";
 import { isForeign, openForeign, readContext } from "../sources/foreign-file.ts";
 import { withSource } from "../sources/open.ts";
 import type { SourceOptions } from "../sources/source.ts";
@@ -37,6 +39,9 @@ function noColumn(wanted: string | undefined, known: string[]): InputError {
   return new InputError("no-such-column", { place: "--column", cause, fix: suggest(wanted ?? "", known) });
 }
 
+const trendWarning = (name: string): string =>
+  `Warning: Each row sums up a cycle, so this counts only how "${name}" wanders from row to row, and not the test's cycles. "creak cycles" lists those.`;
+
 /** The count needs no times, so a file whose times are ambiguous is no obstacle. */
 async function readColumn(path: string, asked: RainflowOptions, take: Take): Promise<Signal> {
   const { options, surveyed, table, roles } = await openForeign(path, asked);
@@ -47,6 +52,11 @@ async function readColumn(path: string, asked: RainflowOptions, take: Take): Pro
     throw noColumn(
       options.column,
       signals.map(({ name }) => name),
+    );
+  if (isCycleTable(roles) && risesEachRow(roles)) options.log?.(trendWarning(column.name));
+  if (options.from !== undefined || options.to !== undefined)
+    options.log?.(
+      'Warning: Without --rig, all the rows are counted, whatever --from and --to say. Cut the part out with "creak export" first.',
     );
   // A channel with times of its own is counted as it was sampled, and not as it is interpolated.
   const own =
@@ -69,6 +79,7 @@ const readChannel = (path: string, options: RainflowOptions, take: Take): Promis
         options.column,
         channels.map(({ id }) => id),
       );
+    if (rig.fatigue?.minima) options.log?.(trendWarning(channel.id));
     // It is the signal that Miner's sum is made from, so a later calibration applies to all of it.
     const onBlock = ({ channels: { [channel.id]: column } }: Block): void => column && take(column.values);
     await analyzeSource(source, { onBlock, onTurns: onBlock });

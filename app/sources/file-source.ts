@@ -6,17 +6,13 @@ import { formatTime } from "../../core/text/format.ts";
 import type { Log } from "../../core/text/logger.ts";
 import { unitOf } from "../../core/text/unit-names.ts";
 import { fitsQuantity } from "../../core/units/quantities.ts";
+import { countsSegments, describeCount } from "../../formats/import/cycle-column.ts";
 import { entriesOf } from "../../formats/import/entries.ts";
-import {
-  countsSegments,
-  isCycleTable,
-  rigOfFile,
-  rigOnFile,
-  rolesLeanedOn,
-} from "../../formats/import/file-rig.ts";
+import { inCountingUnits, rigOfFile, rigOnFile, rolesLeanedOn } from "../../formats/import/file-rig.ts";
 import { type ColumnChoices, ROLES, type Roles, rivalsOf } from "../../formats/import/roles.ts";
 import type { SurveyedTable } from "../../formats/import/survey.ts";
 import { type TimeAxis, timeAxisOf } from "../../formats/import/time-axis.ts";
+import { doubtOfRows, isCycleTable } from "../../formats/import/trend-columns.ts";
 import { loadRig } from "../rig-file.ts";
 import { calibrated } from "./calibrated.ts";
 import { flagged } from "./flagged.ts";
@@ -29,7 +25,8 @@ export function describeRoles(roles: Roles): string[] {
   return ROLES.flatMap((role) => {
     const column = roles[role];
     const unit = column && (unitOf(column) ?? column.unit);
-    return column && role !== "time"
+    const isNamed = role === "strain" && column === roles.displacement;
+    return column && role !== "time" && !isNamed
       ? [`--${role} "${column.name}"${role === "cycle" ? "" : ` (${unit || "no unit"})`}`]
       : [];
   });
@@ -151,7 +148,9 @@ export async function fileSource(
   const axis = startingAt(timeAxisOf(table, roles.time, options), options);
   const name = table.specimen ?? basename(resolve(path), extname(path));
   const rig = withChoices(
-    given ? rigOnFile(given, table, roles, options.channel) : rigOfFile(name, table, roles),
+    given
+      ? rigOnFile(given, table, roles, options.channel)
+      : inCountingUnits(rigOfFile(name, table, roles), table, roles, guessed),
     options,
   );
   const guesses = given ? describeWiring(rig, table) : describeRoles(roles);
@@ -167,6 +166,8 @@ export async function fileSource(
   const leanedOn = given && rolesLeanedOn(given, table, options.channel);
   if (given || !asked.picksColumns)
     for (const note of describeRivals(table, roles, options, leanedOn)) guessed(note);
+  if (!given && !asked.picksColumns)
+    for (const note of [...describeCount(roles), ...doubtOfRows(roles)]) guessed(note);
   if (!given) for (const note of describeGravity(rig, table)) guessed(note);
   const rawEntries = (): AsyncIterable<RawEntry> =>
     flagged(entriesOf({ survey: surveyed, table, rig, axis }, context), rig);

@@ -14,6 +14,7 @@ import { type Specimen, type Specimens, specimensOf } from "../../formats/import
 import { chooseTable, type Survey, type SurveyedTable, survey } from "../../formats/import/survey.ts";
 import type { ReadContext } from "../../formats/import/table.ts";
 import { applyUnits, unitWarnings } from "../../formats/import/told-units.ts";
+import { withMaxima } from "../../formats/import/trend-columns.ts";
 import { isRecording, segmentPaths } from "../../recording/recording.ts";
 import { saveProfile, withProfile } from "./profiles.ts";
 import type { SourceOptions } from "./source.ts";
@@ -139,7 +140,9 @@ export async function openForeign<Options extends SourceOptions>(
   // A rig says itself what each input is.
   const { roles, notes } = options.rig
     ? { roles: named, notes: [] }
-    : await rolesFromSignals(table, named, options, () => batchesOf(surveyed, table, context));
+    : await rolesFromSignals(table, withMaxima(table, named), options, () =>
+        batchesOf(surveyed, table, context),
+      );
   for (const note of [...notes, ...unitWarnings(table, roles)]) guessed(note);
   if (options.saveProfile !== undefined)
     await saveProfile(options.saveProfile, written, options, given.log ?? silent);

@@ -3,6 +3,7 @@ import { countUpTo, sliceBlock } from "../../core/log/block.ts";
 import { droppedWithin } from "../../core/log/dropped.ts";
 import type { Entry } from "../../core/log/entry.ts";
 import { dateOf } from "../../core/text/dates.ts";
+import type { Log } from "../../core/text/logger.ts";
 import { zoneConverter } from "../../core/text/zones.ts";
 import { ALL_TIME, type Span } from "../../core/time.ts";
 import { measure } from "../../core/units/quantities.ts";
@@ -10,12 +11,13 @@ import { cycleTable } from "../results/cycle-table.ts";
 import type { Source } from "./source.ts";
 
 export interface RangeOptions {
-  /** A date and time, or how far into the test: seconds, or with a unit. */
+  /** A date and time, or seconds or a length of time: from the first scan, or by a file's own clock if it has no dates. */
   from?: string;
   to?: string;
   fromCycle?: number;
   toCycle?: number;
   zone?: string;
+  log?: Log;
 }
 
 /** A date and time in microseconds, or undefined if the text is not one that reads only one way. */
@@ -25,11 +27,25 @@ export function instantOf(text: string, zone?: string): number | undefined {
   return moment.offsetUs === undefined ? zoneConverter(zone)(moment.wallUs) : moment.wallUs - moment.offsetUs;
 }
 
-/** What times into the test count from: its first scan, or 0 where the file's own times are elapsed ones. */
-async function originOf(source: Source): Promise<number> {
-  if (source.timeKind !== "utc") return 0;
+async function firstScanUs(source: Source): Promise<number> {
   for await (const entry of source.entries()) if ("block" in entry) return entry.block.timeUs[0];
   return 0;
+}
+
+/** What times into the test count from: its first scan, or 0 where the file's own times are elapsed ones. */
+const originOf = async (source: Source): Promise<number> =>
+  source.timeKind === "utc" ? firstScanUs(source) : 0;
+
+/** A clock that starts within a second of zero is the time into the test, near enough. */
+const NEAR_ZERO_US = 1e6;
+
+async function noteLateClock(source: Source, log: Log): Promise<void> {
+  const firstUs = source.timeKind === "elapsed" ? await firstScanUs(source) : 0;
+  if (Math.abs(firstUs) <= NEAR_ZERO_US) return;
+  const [first, later] = [firstUs, firstUs + 10e6].map((timeUs) => `${timeUs / 1e6} s`);
+  log(
+    `Warning: --from and --to go by the file's own clock, which starts at ${first}. So 10 s into the test is "${later}".`,
+  );
 }
 
 async function timeOf(text: string, flag: string, source: Source, zone?: string): Promise<number> {
@@ -67,7 +83,7 @@ async function cycleSpan(source: Source, first = 1, last = Number.POSITIVE_INFIN
 /** The span of time that the flags ask for, both ends included. */
 export async function spanOf(
   source: Source,
-  { from, to, fromCycle, toCycle, zone }: RangeOptions,
+  { from, to, fromCycle, toCycle, zone, log }: RangeOptions,
 ): Promise<Span> {
   const span =
     fromCycle === undefined && toCycle === undefined
@@ -75,6 +91,7 @@ export async function spanOf(
       : await cycleSpan(source, fromCycle, toCycle);
   if (from !== undefined) span.fromUs = Math.max(span.fromUs, await timeOf(from, "--from", source, zone));
   if (to !== undefined) span.toUs = Math.min(span.toUs, await timeOf(to, "--to", source, zone));
+  if (log && (from ?? to) !== undefined) await noteLateClock(source, log);
   if (span.fromUs <= span.toUs) return span;
   throw new InputError("empty-range", { cause: "The range ends before it starts" });
 }

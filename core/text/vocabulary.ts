@@ -2,7 +2,8 @@
  * The words that creak knows in other programs' files. To add a language or a machine's word, edit this file alone.
  *
  * Terms stand apart by commas, and match anywhere in a name, whatever its case and accents. `<` and `>` tie one to
- * the start and the end of a word, and `^` and `$` to those of the whole name.
+ * the start and the end of a word, and `^` and `$` to those of the whole name. A term may look ahead or
+ * behind, as a regular expression does.
  */
 
 export type Sense =
@@ -34,6 +35,12 @@ export type Sense =
   | "absolute"
   | "total"
   | "peak"
+  /** A cycle's upper or lower value, but as often a gauge's place. It counts only where each row is a cycle. */
+  | "bound"
+  /** What a count may be in. */
+  | "thousand"
+  | "tenThousand"
+  | "million"
   | "weather"
   | "specimen"
   /** A specimen's test, or as well a stage of one. */
@@ -114,6 +121,9 @@ const english: Language = {
   total: "total, running",
   peak: "maximum>, minimum>, max>, min>, peak, valley, upper, lower",
   weather: "<rain, precip, snow, water level",
+  bound: "<maximal, <minimal",
+  thousand: "thousand",
+  million: "million",
   specimen: "specimen, <sample>, coupon, test piece, <spec>",
   trial: "<test>, <run>, <trial>, experiment, <file>, <id>, <name>",
   identity: "name, <id>, <no>, number, label, identifier, included",
@@ -154,7 +164,7 @@ const german: Language = {
   day: "tag",
   hour: "stunde",
   second: "sekunde",
-  force: "kraft, <last>, belastung",
+  force: "kraft, <last>, belastung, oberlast, unterlast",
   withUnit: "spannung, drehung",
   displacement: "weg, verschieb, durchbieg, verform, verlängerung, längenänderung, <hub>",
   strain: "dehnung, <dms, stauchung",
@@ -168,6 +178,11 @@ const german: Language = {
   specimenSide: "durchbieg, standardweg, wegaufnehmer",
   total: "gesamt, lauf",
   weather: "niederschlag, regen, schnee",
+  // Fo and Fu, and their like, are the symbols for Oberlast and Unterlast.
+  bound:
+    "<ober(?=last|kraft|spannung|weg|dehnung), <unter(?=last|kraft|spannung|weg|dehnung), <obere, <untere, (?<=^[fsσε] ?)[ou]>",
+  thousand: "tausend, <tsd>",
+  million: "<mio>",
   specimen: "<proben, <probe, prüfkörper, prüfling",
   trial: "versuch, prüfung",
   identity: "bezeichnung, nummer, <nr>, kennung",
@@ -203,6 +218,8 @@ const french: Language = {
   absolute: "absolu",
   peak: "maxi>, mini>, crête",
   weather: "pluie, neige",
+  bound: "supérieur, inférieur, <haute>, <basse>",
+  thousand: "millier",
   specimen: "éprouvette, échantillon",
   trial: "essai",
   identity: "<nom>, numéro, référence, <de>, <l>",
@@ -235,6 +252,9 @@ const spanish: Language = {
   specimenSide: "flecha, deflexión",
   peak: "máximo>, mínimo>, máxima>, mínima>, <pico>, <valle>",
   weather: "lluvia, nieve",
+  bound: "superior, inferior",
+  thousand: "<miles>",
+  million: "millones",
   specimen: "probeta, muestra, espécimen",
   trial: "ensayo",
   identity: "nombre, etiqueta, <la>",
@@ -259,6 +279,8 @@ const portuguese: Language = {
   strain: "deformação, alongamento, extensão",
   machineSide: "travessa, atuador, <curso>, posição",
   weather: "chuva",
+  thousand: "milhares",
+  million: "milhões",
   specimen: "corpo de prova, provete, amostra, <cp>",
   trial: "ensaio",
   identity: "nome, <do>, <da>",
@@ -288,6 +310,8 @@ const italian: Language = {
   absolute: "assolut",
   peak: "massimo>, massima>, picco",
   weather: "pioggia, <neve>",
+  thousand: "migliaia",
+  million: "milion",
   specimen: "provino, campione",
   trial: "<prova>",
   identity: "<del>",
@@ -319,6 +343,9 @@ const polish: Language = {
   total: "całkowit",
   peak: "maks>",
   weather: "<opad, śnieg",
+  bound: "<górn, <doln, <maksymal",
+  thousand: "<tys>",
+  million: "<mln>",
   specimen: "próbka, próbki",
   trial: "badanie, <próba>",
   identity: "nazwa, numer, etykietka",
@@ -352,6 +379,9 @@ const russian: Language = {
   total: "<общ",
   peak: "макс>, <мин>, максимум, минимум, <пик>",
   weather: "осадки, снег",
+  bound: "<верхн, <нижн, максимальн, минимальн",
+  thousand: "<тыс",
+  million: "<млн>",
   specimen: "образец, образца",
   trial: "испытание, <опыт>",
   identity: "номер, имя, название, маркировка",
@@ -405,6 +435,8 @@ const ukrainian: Language = {
   specimenSide: "екстензом, прогин",
   total: "загальн",
   weather: "опади, сніг",
+  bound: "мінімальн",
+  thousand: "<тис>",
   specimen: "зразок, зразка",
   trial: "випробування, дослід",
   identity: "назва",
@@ -439,6 +471,10 @@ const chinese: Language = {
   total: "累计, 总",
   peak: "峰值, 谷值",
   weather: "降雨, 水位",
+  bound: "上限, 下限",
+  thousand: "千次",
+  tenThousand: "(?<![十百千])万次, (?<![十百千])萬次",
+  million: "百万, 百萬",
   specimen: "试样, 试件, 样品, 試樣, 試件",
   trial: "试验, 試驗",
   identity: "编号, 名称, 編號, 名稱, 号",
@@ -477,6 +513,8 @@ const japanese: Language = {
   total: "累積",
   peak: "最大, 最小",
   weather: "降水, 雨量",
+  thousand: "千回",
+  tenThousand: "(?<![十百千])万回",
   specimen: "試験片, 試験体, 供試体, 試料",
   trial: "試験",
   identity: "番号, 名",

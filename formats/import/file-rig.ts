@@ -1,6 +1,7 @@
 import { InputError } from "../../core/errors/errors.ts";
 import { type Channel, channelSchema, isUnscaled } from "../../core/rig/channel.ts";
 import { MAX_CHANNELS, type RecordedRig, recordedRigSchema } from "../../core/rig/schema.ts";
+import type { Log } from "../../core/text/logger.ts";
 import {
   accelerationUnitOf,
   namesAcceleration,
@@ -8,13 +9,15 @@ import {
   statedUnitOf,
   unitOf,
 } from "../../core/text/unit-names.ts";
-import { plainName, says, without } from "../../core/text/words.ts";
+import { plainName, says } from "../../core/text/words.ts";
 import { describeUnit, fitsQuantity, type Quantity, quantityOf } from "../../core/units/quantities.ts";
 import { isBridgeOutput, isCount, meantUnit, statedConversion } from "../../core/units/stated.ts";
 import { parseUnit } from "../../core/units/units.ts";
+import { countsSegments, multipleOf } from "./cycle-column.ts";
 import { findColumn, numericColumns, type Roles } from "./roles.ts";
 import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
 import { RAW } from "./told-units.ts";
+import { conversionBetween, extremesOf, isCycleTable, refuseUnits } from "./trend-columns.ts";
 
 export const FILE_DEVICE = "file";
 
@@ -67,25 +70,6 @@ function measureOf(
   return { quantity: quantity === "pressure" && column === roles.force ? "stress" : quantity, unit };
 }
 
-/** Whether each row sums up a cycle, as in a machine's trend file. Such rows are not a signal. */
-export const isCycleTable = ({ force, displacement, strain, cycle }: Roles): boolean =>
-  cycle !== undefined && says((force ?? displacement ?? strain)?.name ?? "", "peak");
-
-/** The columns of a quantity's maxima and minima, given either. Their names differ in that word alone. */
-function extremesOf(
-  table: SurveyedTable,
-  column: SurveyedColumn | undefined,
-): (SurveyedColumn | undefined)[] {
-  const stem = ({ name }: SurveyedColumn): string => without(name, "peak");
-  const other =
-    column && numericColumns(table).find((each) => each !== column && stem(each) === stem(column));
-  return other && other.extremes.max > column.extremes.max ? [other, column] : [column, other];
-}
-
-/** Some machines count half cycles, and say so in the column's unit or name. */
-export const countsSegments = ({ cycle }: Roles): boolean =>
-  cycle !== undefined && says(`${cycle.name} ${cycle.unit}`, "halfCycle");
-
 /** A rig that describes a file by itself: one channel for each column of numbers, in the file's own units. */
 export function rigOfFile(name: string, table: SurveyedTable, roles: Roles): RecordedRig {
   const ids = new Map<SurveyedColumn | undefined, string>();
@@ -115,7 +99,7 @@ export function rigOfFile(name: string, table: SurveyedTable, roles: Roles): Rec
   });
   const loop = [roles.force, roles.displacement ?? roles.strain];
   const [load, deformation] = loop.map((column) =>
-    (isCycleTable(roles) ? extremesOf(table, column) : [column]).map((each) => ids.get(each)),
+    (isCycleTable(roles) ? extremesOf(table, roles, column) : [column]).map((each) => ids.get(each)),
   );
   const fatigue = {
     load: load[0],
@@ -126,6 +110,31 @@ export function rigOfFile(name: string, table: SurveyedTable, roles: Roles): Rec
   };
   const rig = { version: 1, rig: slug(name), simulated: table.simulated, devices, channels, fatigue };
   return JSON.parse(JSON.stringify(recordedRigSchema.parse(rig)));
+}
+
+/** A file's own rig as the cycle count needs it: minima in their maxima's units, and the counter in ones. */
+export function inCountingUnits(
+  rig: RecordedRig,
+  table: SurveyedTable,
+  roles: Roles,
+  note: Log,
+): RecordedRig {
+  const loop = isCycleTable(roles) ? [roles.force, roles.displacement ?? roles.strain] : [];
+  const pairs = loop.map((column) => extremesOf(table, roles, column));
+  const reads = (channel: Channel, column?: SurveyedColumn): boolean =>
+    channel.input === String(column?.index);
+  const channels = rig.channels.map((channel) => {
+    const multiple = roles.cycle && reads(channel, roles.cycle) ? multipleOf(roles.cycle) : 1;
+    if (multiple > 1) return { ...channel, scale: multiple };
+    const [max, min] = pairs.find(([, each]) => reads(channel, each)) ?? [];
+    const partner = rig.channels.find((each) => reads(each, max));
+    if (!min || !partner) return channel;
+    const by = conversionBetween(min, max) ?? refuseUnits(table, max, min);
+    if (by.scale === 1 && by.offset === 0) return channel;
+    note(`"${min.name}" is converted from ${channel.unit} to ${partner.unit}, the unit of "${max.name}".`);
+    return { ...channel, ...by, quantity: partner.quantity, unit: partner.unit };
+  });
+  return { ...rig, channels };
 }
 
 function columnFor(

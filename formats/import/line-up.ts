@@ -5,10 +5,10 @@ import type { Log } from "../../core/text/logger.ts";
 import { plainName, says } from "../../core/text/words.ts";
 import type { Span } from "../../core/time.ts";
 import { groupBy } from "./binary/channels.ts";
-import { isCycleTable } from "./file-rig.ts";
 import { type ColumnChoices, columnsMeant, rolesOf } from "./roles.ts";
 import type { StartTimes, Survey, SurveyedColumn, SurveyedTable } from "./survey.ts";
 import { type TimeAxis, type TimeChoices, timeAxisOf } from "./time-axis.ts";
+import { isCycleTable } from "./trend-columns.ts";
 
 /** Each is read in a pass of its own. */
 const MAX_CLOCKS = 64;

@@ -23,6 +23,8 @@ export class Extremes {
   falls = 0;
   /** The first rows at which it was. */
   readonly fallRows: number[] = [];
+  /** How often a value was the same as the one before. */
+  repeats = 0;
   /** How often a value was followed by a missing one. */
   breaks = 0;
   /** The row of the first value, and the one after the last. */
@@ -37,7 +39,7 @@ export class Extremes {
   }
 
   add(values: Float64Array): void {
-    let { count, last, min, max, falls } = this;
+    let { count, last, min, max, falls, repeats } = this;
     for (let i = 0; i < values.length; i++) {
       const value = values[i];
       if (Number.isNaN(value)) {
@@ -48,6 +50,7 @@ export class Extremes {
       if (value < min) min = value;
       if (value > max) max = value;
       if (value < last && falls++ < MAX_SPECIMENS) this.fallRows.push(this.#rows + i);
+      if (value === last) repeats++;
       last = value;
     }
     if (count > 0 && this.count === 0)
@@ -55,7 +58,7 @@ export class Extremes {
     if (count > this.count)
       this.endRow = this.#rows + values.findLastIndex((value) => !Number.isNaN(value)) + 1;
     this.#rows += values.length;
-    Object.assign(this, { count, first: this.#early[0] ?? Number.NaN, last, min, max, falls });
+    Object.assign(this, { count, first: this.#early[0] ?? Number.NaN, last, min, max, falls, repeats });
   }
 }
 

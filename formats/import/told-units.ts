@@ -2,9 +2,11 @@
 import { InputError } from "../../core/errors/errors.ts";
 import type { Log } from "../../core/text/logger.ts";
 import { knownUnit, unitOf } from "../../core/text/unit-names.ts";
+import { says } from "../../core/text/words.ts";
 import { describeUnit, fitsQuantity } from "../../core/units/quantities.ts";
 import { statedConversion } from "../../core/units/stated.ts";
 import { DIVISION } from "../../core/units/units.ts";
+import { multipleOfUnit } from "./cycle-column.ts";
 import { columnsMeant, findColumn, numericColumns, type Roles } from "./roles.ts";
 import type { SurveyedColumn, SurveyedTable } from "./survey.ts";
 
@@ -26,7 +28,10 @@ function relabel(column: SurveyedColumn, unit: string, note: Log): void {
 export function applyUnits(table: SurveyedTable, stated: string[] = [], note: Log): void {
   for (const pair of stated) {
     const [column, unit] = [pair.slice(0, pair.lastIndexOf("=")), pair.slice(pair.lastIndexOf("=") + 1)];
-    if (!pair.includes("=") || !(knownUnit(unit) || unit === RAW)) {
+    const isMultiple =
+      multipleOfUnit(unit) !== undefined &&
+      columnsMeant(table, column).every(({ name }) => says(name, "cycle"));
+    if (!pair.includes("=") || !(knownUnit(unit) || unit === RAW || isMultiple)) {
       const cause = pair.includes("=") ? describeUnit(unit) : `"${pair}" has no "="`;
       throw new InputError("unknown-unit", {
         place: "--unit",

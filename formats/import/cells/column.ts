@@ -41,6 +41,17 @@ function placeAmong(labels: string[], label: string): number {
   return place < 0 ? labels.push(label) - 1 : place;
 }
 
+export function askDecimal(place: string, cause: string): never {
+  throw new InputError("ambiguous-number", {
+    place,
+    cause,
+    fix: 'Settle it with --decimal "," or --decimal "."',
+  });
+}
+
+export const eitherWay = (text: string, spelling: Spelling): string =>
+  `"${text}" may be ${spelling.value} or ${valueWith(spelling, undefined)}, and nothing else in the file says which`;
+
 /** Reads the cells of one column, and remembers how it spells its numbers and dates. */
 export class ColumnReader {
   readonly head: ColumnHead;
@@ -98,22 +109,15 @@ export class ColumnReader {
 
   #valueOf(spelling: Spelling, text: string, place: () => string): number | undefined {
     const { mark, ambiguous } = spelling;
-    const refuse = (cause: string): never => {
-      throw new InputError("ambiguous-number", {
-        place: place(),
-        cause,
-        fix: 'Settle it with --decimal "," or --decimal "."',
-      });
-    };
-    if (ambiguous && this.decimal === undefined && mark === ",") {
-      refuse(
-        `"${text}" may be ${spelling.value} or ${valueWith(spelling, ".")}, and nothing else in the file says which`,
-      );
-    }
+    if (ambiguous && this.decimal === undefined && mark === ",")
+      askDecimal(place(), eitherWay(text, spelling));
     if (mark && mark !== this.decimal && (!ambiguous || this.decimal === undefined)) {
       if (this.#options.decimal) return undefined;
       if (this.#readAsThousands)
-        refuse(`"${text}" has a decimal "${mark}", which casts doubt on "${this.#readAsThousands}" above`);
+        askDecimal(
+          place(),
+          `"${text}" has a decimal "${mark}", which casts doubt on "${this.#readAsThousands}" above`,
+        );
       this.decimal = mark;
     }
     if (ambiguous && mark !== this.decimal) this.#readAsThousands = text;

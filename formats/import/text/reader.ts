@@ -1,5 +1,6 @@
 import { splitLine } from "../../../core/text/cells.ts";
 import { encodingOf, lineDecoder } from "../../../core/text/encoding.ts";
+import { askDecimal, eitherWay } from "../cells/column.ts";
 import { type FinderOptions, TableFinder } from "../cells/table-finder.ts";
 import { HEAD_BYTES, headOf } from "../head.ts";
 import type { Batch, ReadContext, Reader } from "../table.ts";
@@ -8,6 +9,7 @@ import { type Dialect, dialectOf } from "./dialect.ts";
 import { LabelledTables } from "./labelled.ts";
 import { PlainRows } from "./plain-rows.ts";
 import { cleanLine, looksCut } from "./split.ts";
+import { ThousandsPoints } from "./thousands-points.ts";
 
 const SAMPLE_LINES = 1500;
 const LINES_COMPARED = 20;
@@ -41,6 +43,21 @@ async function sniff(path: string, encoding: string, context: ReadContext): Prom
     if (dialect.decimal) break;
   }
   return dialect ?? { separator: "," };
+}
+
+/** Ground for doubt is sought in the first chunk, and then what would lift it in all the rest. */
+async function checkPoints(path: string, encoding: string, separator: string): Promise<void> {
+  const decode = lineDecoder(encoding);
+  const points = new ThousandsPoints(separator);
+  for await (const chunk of lineChunks(path, encoding)) {
+    // A last line with no end may be cut within a number.
+    if (chunk.at(-1) !== LF && chunk.at(-1) !== CR) break;
+    for (let at = 0; at < chunk.length && !points.isDecimal; at = nextLine(chunk, lineEnd(chunk, at)))
+      points.add(cleanLine(decode(chunk.subarray(at, lineEnd(chunk, at))))[0]);
+    if (!points.doubted) return;
+  }
+  const { doubted } = points;
+  if (doubted) askDecimal(`${path}:${doubted.line}`, eitherWay(doubted.text, doubted.spelling));
 }
 
 /** Takes lines one by one. A quoted cell may run over several. */
@@ -94,6 +111,7 @@ async function* read(path: string, context: ReadContext): AsyncGenerator<Batch> 
       `${path}: its text is not Unicode, and is read as ${encoding}. If names look wrong, give --encoding.`,
     );
   const { separator, decimal } = await sniff(path, encoding, context);
+  if (separator === ";" && decimal !== "," && !context.decimal) await checkPoints(path, encoding, separator);
   const decode = lineDecoder(encoding);
   const batches: Batch[] = [];
   const place = (line: number): string => `${path}:${line}`;
