@@ -17,7 +17,8 @@ import type { Source } from "../sources/source.ts";
 
 const MAX_ALERTS = 10_000;
 
-export type Analysable = Pick<Source, "entries" | "span" | "recording" | "epochs" | "course">;
+export type Analysable = Pick<Source, "entries" | "span" | "recording" | "epochs" | "course"> &
+  Partial<Pick<Source, "timeKind">>;
 
 export interface Analysed extends Summary {
   /** Each time that a rule's condition came or went, up to the first 10,000. */
@@ -127,6 +128,9 @@ export async function analyzeSource(
     gatherEntry(gathered, engine, folded, options);
   const { history, alerts, scansBefore } = gathered;
   const summary = engine.summary();
+  // Rows with no time are set a second apart, which is no pace of the machine's.
+  if (source.timeKind === "rows" && summary.forecast)
+    summary.forecast = { ...summary.forecast, remainingS: undefined };
   // A file logs no gaps, so only its history knows of them.
   return {
     found: { ...summary, scans: Math.max(0, summary.scans - scansBefore), gaps: gapCountOf(history), alerts },

@@ -36,7 +36,7 @@ const FAMILIES: [Dimension, Record<string, number>][] = [
   ],
   [
     { kg: 1, m: 1, s: -2 },
-    { N: 1, kN: 1e3, MN: 1e6, mN: 1e-3, daN: 10, lbf: POUND_N, "kip kips": 1e3 * POUND_N },
+    { N: 1, kN: 1e3, MN: 1e6, mN: 1e-3, daN: 10, lbf: POUND_N, "kip kips klbf": 1e3 * POUND_N },
   ],
   [
     { kg: 1, m: 1, s: -2 },

@@ -97,3 +97,14 @@ test("a report's peak load and deformation range take in the minima", async () =
   const out = await saveReport([file], {}, join(scratch(), "report.html"));
   expect(textOf(readFileSync(out, "utf8"))).toMatch(/Peak load -20 kN.*Deformation range 0\.9 mm/);
 });
+
+test("a table with no times is given no time left", async () => {
+  const { forecast } = await analysed(trendFile(steady(every(100, 5000))));
+  expect([forecast.remaining.p50 > 0, forecast.remainingS]).toEqual([true, undefined]);
+});
+
+test("klbf is a thousand pounds of force", async () => {
+  const [series, rows] = [scratch(), steady(every(100, 5000))];
+  await addToSeries(series, trendFile(rows), { name: "kN" });
+  expect((await addToSeries(series, trendFile(rows, "Load (klbf)"))).level).toBeCloseTo(20 * 4.448222, 3);
+});
