@@ -23,6 +23,7 @@ const TICK_MS = 1000;
 const MAX_RIGS = 20_000;
 const MAX_OUTBOX = 1000;
 const GATEWAY = "system:gateway";
+const ID_PREFIX = `${GATEWAY}:`;
 /** How many states of a thin link may be missed. */
 const THIN_PATIENCE = 2.5;
 /** How late the state of a quiet rig may be. */
@@ -68,6 +69,8 @@ export class GatewayWatchdog {
   readonly #retained: RetainedTopics;
   /** `heardMs` is when the wait for the next state began. */
   readonly #rigs = new Map<string, z.infer<typeof stateSchema> & { heardMs: number; stopped: boolean }>();
+  /** Rigs with a stored alarm whose state has not been heard, and when their retained `rig` was. */
+  readonly #stateless = new Map<string, { describedMs?: number }>();
   readonly #senders: (() => Promise<void>)[];
   readonly #ticker: NodeJS.Timeout;
   #connectedMs = performance.now();
@@ -81,10 +84,24 @@ export class GatewayWatchdog {
       routes.some(({ route }) => route.id === notice.route),
     );
     this.#senders = routes.map(({ route, transport }) => this.#senderFor(route, transport));
+    const alarmed = Object.keys(this.#memory.alerts)
+      .filter((id) => id.startsWith(ID_PREFIX))
+      .map((id) => id.slice(ID_PREFIX.length));
+    for (const each of alarmed) this.#stateless.set(each, {});
     this.#connection = new MqttConnection({
       settings,
-      subscriptions: [topic(rig, "state")],
-      onMessage: (name, payload, retained) => this.#hear(parseTopic(name).rig, payload, retained),
+      subscriptions: [
+        topic(rig, "state"),
+        ...alarmed.map((each) => topic(each, "rig")),
+        ...alarmed.filter((each) => !this.#isInShard(each)).map((each) => alertTopic(each, GATEWAY)),
+      ],
+      onMessage: (name, payload, retained) => {
+        const { rig, kind } = parseTopic(name);
+        if (kind === "state") this.#hear(rig, payload, retained);
+        else if (payload.length === 0) return;
+        else if (kind === "alerts") this.#handOver(rig, payload);
+        else if (this.#stateless.has(rig)) this.#stateless.set(rig, { describedMs: performance.now() });
+      },
       // The service logs the same messages.
       log() {},
     });
@@ -101,12 +118,18 @@ export class GatewayWatchdog {
     ]);
   }
 
-  #hear(rig: string, payload: Buffer, retained: boolean): void {
+  #isInShard(rig: string): boolean {
     const { shard } = this.#options;
-    if (!idSchema.safeParse(rig).success || (shard && shardOf(rig, shard.count) !== shard.index)) return;
+    return !shard || shardOf(rig, shard.count) === shard.index;
+  }
+
+  #hear(rig: string, payload: Buffer, retained: boolean): void {
+    const isInShard = this.#isInShard(rig);
+    if (!idSchema.safeParse(rig).success || !(isInShard || alertOn(this.#memory.alerts, ID_PREFIX + rig)))
+      return;
+    this.#stateless.delete(rig);
     if (payload.length === 0) {
-      this.#rigs.delete(rig);
-      this.#set(rig, false, { message: `${rig} was taken off the broker` });
+      this.#retire(rig);
       return;
     }
     const message = decodeMessage(payload);
@@ -117,9 +140,26 @@ export class GatewayWatchdog {
     const stopped = !state.online && state.timeUs !== undefined;
     const heardMs =
       before?.online === false && !state.online && !retained ? before.heardMs : performance.now();
-    this.#rigs.set(rig, { ...state, timeUs: state.timeUs ?? before?.timeUs, heardMs, stopped });
+    if (isInShard)
+      this.#rigs.set(rig, { ...state, timeUs: state.timeUs ?? before?.timeUs, heardMs, stopped });
     // A retained state may be the last word of a gateway that has since hung.
     if (state.online && !retained) this.#set(rig, false, { message: `The gateway of ${rig} is back` });
+  }
+
+  #retire(rig: string): void {
+    this.#rigs.delete(rig);
+    this.#stateless.delete(rig);
+    this.#set(rig, false, { message: `${rig} was taken off the broker` });
+  }
+
+  /** Forgets a moved rig's alarm once its new worker has raised one. The gateway is not back, so no all-clear goes out. */
+  #handOver(rig: string, payload: Buffer): void {
+    const [{ alerts, routes }, id] = [this.#memory, ID_PREFIX + rig];
+    const { raisedUs } = alertSchema.parse(decodeMessage(payload));
+    if (!alertOn(alerts, id) || alerts[id].raisedUs === raisedUs) return;
+    delete alerts[id];
+    for (const { told } of Object.values(routes)) delete told[id];
+    this.#options.log(`analytics: another worker now watches the gateway of ${rig}`);
   }
 
   #tick(): void {
@@ -145,6 +185,11 @@ export class GatewayWatchdog {
         advice: "Check its power and its network.",
       });
     }
+    // A broker that has lost its retained messages has no `rig` either. One that lacks only the state was told to.
+    for (const [rig, { describedMs = nowMs }] of this.#stateless) {
+      if (!connected) this.#stateless.set(rig, {});
+      else if (nowMs - describedMs > silentAfterS * 1000) this.#retire(rig);
+    }
     const [memory, nowUs] = [this.#memory, Date.now() * 1000];
     for (const { route } of routes) {
       memory.routes[route.id] ??= routeMemorySchema.parse({ addedUs: nowUs });
@@ -162,7 +207,7 @@ export class GatewayWatchdog {
     found: Pick<Condition, "message"> & Partial<Condition>,
   ): void {
     const { alerts } = this.#memory;
-    const id = rig === undefined ? "system:broker" : `${GATEWAY}:${rig}`;
+    const id = rig === undefined ? "system:broker" : ID_PREFIX + rig;
     const condition: Condition = { id, active, level: "alarm", category: "system", ...found };
     if (!isNews(alertOn(alerts, id), condition)) return;
     // Nobody can acknowledge these, so one that has gone leaves the alert list at once.
