@@ -74,6 +74,9 @@ export class GatewayLink implements Sink {
     this.#pace = new StatePace({ thinS: settings.thin, isAnalysedApart: Boolean(gateway.takeAnalysis) });
     this.#status = gateway.status();
     this.#envelope = { test: this.#status.test, ...(simulated && { simulated }) };
+    const will = { topic: topic(rig, "state"), payload: encodeMessage({ online: false, rig, simulated }) };
+    // A node that hung sends the old connection's will as it wakes. A thin link cannot pay for each state's echo.
+    const watchesWill = settings.otherUrls && !settings.thin;
     this.#connection = new MqttConnection({
       settings,
       log,
@@ -81,12 +84,15 @@ export class GatewayLink implements Sink {
         ...(settings.thin ? [] : ["pull"]),
         "command",
         ...(gateway.takeAnalysis ? ["analysis"] : []),
+        ...(watchesWill ? ["state"] : []),
       ].map((kind) => topic(rig, kind)),
       identity: this.#status.test,
-      will: { topic: topic(rig, "state"), payload: encodeMessage({ online: false, rig, simulated }) },
+      will,
       onMessage: (name, payload, retained) => {
         // A retained command would be carried out again at every start.
-        if (!retained) this.#receive(parseTopic(name).kind, decodeMessage(payload));
+        if (retained) return;
+        if (name !== will.topic) this.#receive(parseTopic(name).kind, decodeMessage(payload));
+        else if (payload.toString() === will.payload) this.#pace.reset();
       },
     });
     // This listens first, so that a broker that comes back gets the state as it is now.

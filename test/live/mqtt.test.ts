@@ -4,6 +4,7 @@ import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { MqttConnection } from "../../link/mqtt/connection.ts";
+import { GatewayLink } from "../../link/mqtt/gateway-link.ts";
 import { readRecording, scansHeard } from "../support/audit.ts";
 import { onCleanUp } from "../support/clean-up.ts";
 import { eventually, scratch, startCreak } from "../support/cli.ts";
@@ -126,4 +127,22 @@ test("a broker that hangs up on MQTT 5 is spoken to in 3.1.1", async () => {
   await connection.tried;
   await connection.publish("creak/bench/events", "{}");
   expect(versions).toEqual([5, 4]);
+});
+
+test("a gateway on a cluster sends its state again after a stale last will", async () => {
+  const { url } = await mosquitto();
+  const viewer = await subscriber(url, "creak/roof/state");
+  // Its clock moves by microseconds, so no regular state falls due.
+  let timeUs = 0;
+  const status = () => ({ test: "t", timeUs: timeUs++, devices: [], outputs: [], disk: {}, alerts: [] });
+  const link = new GatewayLink({ url, otherUrls: [url] }, { rig: { rig: "roof" }, status }, () => {});
+  onCleanUp(() => link.close());
+  const statesAre = (...expected) =>
+    eventually(() => {
+      link.announce(status());
+      expect(viewer.messages.map(({ online }) => online)).toEqual(expected);
+    });
+  await statesAre(true);
+  await viewer.client.publishAsync("creak/roof/state", '{"v":1,"online":false,"rig":"roof"}', { qos: 1 });
+  await statesAre(true, false, true);
 });
