@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { filesReplaced } from "../../core/replace-file.ts";
 import { routesOf } from "../../core/rig/notify.ts";
 import { outputsSchema } from "../../core/rig/outputs.ts";
 import { onCleanUp } from "../../test/support/clean-up.ts";
@@ -20,7 +21,7 @@ function worker(url, { file = join(scratch(), "outbox.json"), shard = undefined 
   const routes = [{ route, transport }];
   const watchdog = new GatewayWatchdog({ mqtt: { url }, shard, routes, silentAfterS: 0.1, file, log() {} });
   let stopped: Promise<void>;
-  const stop = () => (stopped ??= watchdog.stop());
+  const stop = () => (stopped ??= watchdog.stop().then(filesReplaced));
   onCleanUp(stop);
   const told = (id) => notices.filter(({ alerts }) => alerts[0].id === id).map(({ kind }) => kind);
   return { file, stop, told, stored: () => JSON.parse(readFileSync(file, "utf8")) };
