@@ -50,8 +50,12 @@ function nameFault(
   if (isDeformationDead(turns) || turns.deadScan > fromScan || flat || stiff) swing.fault = "not-following";
   else if (signal.shiftScan > fromScan && signal.shiftScan <= swing.endScan) swing.fault = "shifted";
   else if (signal.glitchScan > fromScan && signal.glitchScan <= swing.endScan) swing.fault = "glitch";
-  if ([turns.turn, turns.extreme].some(({ scan }) => isHidden(signal.sight, scan, norm.scans || swing.scans)))
+  const isUnread = ({ scan }: { scan: number }): boolean =>
+    isHidden(signal.sight, scan, norm.scans || swing.scans);
+  if (isUnread(turns.turn) || isUnread(turns.extreme)) {
+    swing.isPeakSound = !swing.fault && !isUnread(turns.turn);
     swing.fault = "unread";
+  }
   if (swing.fault) swing.loop = undefined;
   if (swing.fault === "not-following") swing.measures = withoutDeformation(swing.measures);
 }

@@ -37,14 +37,18 @@ function recover(numbering: Numbering, counter: number): void {
   numbering.formerOffset = undefined;
 }
 
-/** Rows that go back by less than half are written twice. After a reset, the first is up to one interval on. */
-function followFallOfRows(numbering: Numbering, counter: number, interval: number): void {
-  if (counter > numbering.counter / 2) return;
+/**
+ * Copies that go back by less than half were written twice, and are passed over. Otherwise the machine has
+ * begun again, and its first row is up to one interval on.
+ */
+function followFallOfRows(numbering: Numbering, { counter, row }: Swing, interval: number): void {
+  if (row === "copy" && counter > numbering.counter / 2) return;
   numbering.offset = numbering.count + Math.max(1, Math.min(counter, interval || 1)) - counter;
 }
 
 /** Counts one cycle. False if the machine's counter says that it is part of the one before. */
-export function numberCycle(numbering: Numbering, { counter, skipped, isRow }: Swing): boolean {
+export function numberCycle(numbering: Numbering, swing: Swing): boolean {
+  const { counter, skipped } = swing;
   recover(numbering, counter);
   const moved = counter - numbering.counter;
   const lastPace = numbering.pace;
@@ -60,7 +64,7 @@ export function numberCycle(numbering: Numbering, { counter, skipped, isRow }: S
     numbering.count += numbering.repeats === several ? several : 1;
   } else {
     // A counter that was reset or wrapped carries on from here. So does one that starts at zero.
-    if (moved < 0 && isRow) followFallOfRows(numbering, counter, lastPace);
+    if (moved < 0 && swing.row) followFallOfRows(numbering, swing, lastPace);
     else if (moved < 0 || (Number.isNaN(moved) && counter + numbering.offset <= numbering.count))
       numbering.offset = numbering.count + 1 - counter;
     numbering.counter = counter;

@@ -92,7 +92,7 @@ function cycleFinding(
   if (fault) {
     finding.sensorFault = fault;
     if (fault === "not-following" || fault === "shifted") putMeasures(finding, withoutDeformation(measures));
-    else finding.atPeak = finding.atValley = {};
+    else Object.assign(finding, { atPeak: swing.isPeakSound ? atPeak : {}, atValley: {} });
     return finding;
   }
   finding.drift = putMeasures({}, measures, followReference(state.reference, number, measures));

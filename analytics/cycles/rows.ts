@@ -37,12 +37,24 @@ function swingOfRow(row: CycleRow, channels: RowChannels, { norm, held, settings
   const before = held.at(-1) ?? norm.last;
   swing.counter = settings.segments ? Math.ceil(row.counter / 2) : Math.round(row.counter);
   // Many machines start their count again in each step of the programme, or log only some cycles.
-  swing.skipped = swing.isRow = true;
+  swing.skipped = true;
   swing.endUs = timeUs;
   swing.durationUs = before ? (timeUs - before.endUs) / (swing.counter - before.counter || 1) : 0;
   swing.atPeak = readingOf(channels, load[peak], deformation[peak]);
   swing.atValley = readingOf(channels, load[valley], deformation[valley]);
   return swing;
+}
+
+const ROWS_REMEMBERED = 1024;
+
+/** Whether the counter has gone back to a row of late that had the same readings. It remembers this one. */
+function isCopy({ counter, load, deformation }: CycleRow, specimen: Specimen): boolean {
+  specimen.lateRows ??= { prints: new Float64Array(ROWS_REMEMBERED).fill(NaN), count: 0 };
+  const { lateRows } = specimen;
+  const print = [counter, ...load, ...deformation].reduce((sum, value) => Math.PI * sum + (value || 0));
+  const isKnown = counter < specimen.numbering.counter && lateRows.prints.includes(print);
+  lateRows.prints[lateRows.count++ % ROWS_REMEMBERED] = print;
+  return isKnown;
 }
 
 /** From one row to the next, the load fell short while the stroke did not, or the deformation leapt out. */
@@ -71,9 +83,11 @@ function isUnloaded(swing: Swing, specimen: Specimen): boolean {
   const { norm, programme, numbering, settings } = specimen;
   const isBlind = settings.hasForce && norm.stroke === 0 && settings.drives !== "deformation";
   if (!isBlind || programme.cycles < T.several) return false;
-  const share = Math.abs(swing.peak) / norm.highest;
-  if (swing.counter !== numbering.counter) specimen.doubt = share < T.gone ? "load-fell" : undefined;
-  return share < T.ripple;
+  const load = Math.abs(swing.peak);
+  // Against the last rows, so that a lower block soon ends the doubt.
+  const isGone = load < T.gone * Math.max(norm.tension || 0, norm.compression || 0);
+  if (swing.counter !== numbering.counter) specimen.doubt = isGone ? "load-fell" : undefined;
+  return isGone && load < T.ripple * norm.highest;
 }
 
 function failByRows(specimen: Specimen, events: CycleEvent[]): void {
@@ -90,6 +104,7 @@ export function countRow(specimen: Specimen, row: CycleRow, channels: RowChannel
   const swing = swingOfRow(row, channels, specimen);
   specimen.nowUs = row.timeUs;
   if (Number.isNaN(swing.peak)) return events;
+  swing.row = isCopy(row, specimen) ? "copy" : "new";
   if (!specimen.broken && isUnloaded(swing, specimen)) return events;
   const broken = programme.cycles >= T.several && isBroken(swing, norm);
   if (specimen.broken) {

@@ -68,6 +68,8 @@ export interface Specimen {
   stopped: boolean;
   /** Where each row is a cycle: those in a row that were carried whole since a break. */
   carriedRows: number;
+  /** A ring of one number for each of the latest rows, which tells a copy. */
+  lateRows?: { prints: Float64Array; count: number };
   broken: Break | undefined;
   doubt: DoubtRule | undefined;
 }

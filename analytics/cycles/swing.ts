@@ -30,8 +30,10 @@ export interface Swing {
   counter: number;
   /** True if that count leapt, as it does where the machine logs only some cycles. */
   skipped: boolean;
-  /** The machine summed it up in one row. */
-  isRow?: boolean;
+  /** The machine summed it up in one row, which may be a copy of an earlier one. */
+  row?: "new" | "copy";
+  /** Of one that is `unread`: only its valley was. */
+  isPeakSound?: boolean;
   loop: Loop | undefined;
   /** Its size in standard deviations of the signal's noise, and of the noise of the best channel that moved directly. */
   overNoise: number;

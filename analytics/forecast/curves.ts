@@ -12,7 +12,7 @@ export interface Curve {
 /** The measures that damage shows in. Each grows with the damage, or is missing. */
 export type PeakCurves = Partial<Record<"peak" | "range" | "compliance", Curve>>;
 
-export function curveOf({ cycle }: PeakHistory, valueAt: (row: number) => number): Curve | undefined {
+function curveOf({ cycle }: PeakHistory, valueAt: (row: number) => number): Curve | undefined {
   const curve: Curve = { cycle: [], value: [] };
   for (let row = 0; row < cycle.length; row++) {
     const value = valueAt(row);

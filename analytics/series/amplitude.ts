@@ -1,6 +1,6 @@
 /** Whether a test was run at one amplitude, which is what a point of an S-N line stands for. */
 import type { CycleRow } from "../../core/findings/trends.ts";
-import { sum } from "../statistics/descriptive.ts";
+import { sum, weightedMedian } from "../statistics/descriptive.ts";
 
 /** A cycle is at the test's level if both its turns are within this share of the range of the usual ones. */
 const HELD = 0.07;
@@ -26,14 +26,7 @@ const cyclesIn = (samples: Sample[]): number => sum(samples.map(({ cycles }) => 
 
 /** The median of each turn, over the cycles. */
 function usualOf(samples: Sample[]): Turns {
-  const medianOf = (turn: keyof Turns): number => {
-    let left = cyclesIn(samples) / 2;
-    for (const sample of samples.toSorted((a, b) => a[turn] - b[turn])) {
-      left -= sample.cycles;
-      if (left <= 0) return sample[turn];
-    }
-    return Number.NaN;
-  };
+  const medianOf = (turn: keyof Turns): number => weightedMedian(samples.map((it) => [it[turn], it.cycles]));
   return { upper: medianOf("upper"), lower: medianOf("lower") };
 }
 

@@ -1,4 +1,5 @@
 /** What one test adds to a series. A series' folder and every report take it from here. */
+import { isPeakUnread } from "../../core/findings/cycles.ts";
 import type { Summary } from "../../core/findings/finding.ts";
 import type { SeriesMember, Specimen } from "../../core/series.ts";
 import { heldLoadOf } from "../forecast/held-load.ts";
@@ -46,14 +47,16 @@ function lifeAtLevel(test: AnalysedTest, { level, outcome }: Vouched): SeriesMem
   const history = peakHistoryOf((atFailure ?? test.history.cycles).peaks);
   const cycles = lifeOf(test);
   const lastRead = history.cycle.at(-1) ?? 0;
+  const { lastCycle } = summary;
   const isUnread =
-    lastRead < (1 - MOST_OFF_LEVEL) * cycles && summary.sensorFaults?.some(({ fault }) => fault === "unread");
+    lastCycle?.sensorFault === "unread" &&
+    (lastRead === 0 || (lastRead < (1 - MOST_OFF_LEVEL) * cycles && isPeakUnread(lastCycle)));
   if (cycles < 1 || (lastRead === 0 && !isUnread))
     return { lacks: "cycles", reason: "it holds no whole load cycle" };
   if (level === undefined && isUnread)
     return {
       lacks: "peaks",
-      reason: `its peak load could not be read in the last ${Math.round(100 * (1 - lastRead / cycles))}% of its cycles, as when a load cell saturates`,
+      reason: `the turns of its load could not be read in the last ${Math.round(100 * (1 - lastRead / cycles))}% of its cycles, as when a load cell saturates`,
     };
   if (level === undefined && !isAtOneAmplitude(test))
     return { lacks: "one-amplitude", reason: "its amplitude varied, as in a block or random test" };

@@ -50,6 +50,18 @@ export function quantile(values: ArrayLike<number>, share: number): number {
 
 export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
 
+export type Weighted = [value: number, weight: number];
+
+/** NaN for no values. */
+export function weightedMedian(values: Weighted[]): number {
+  let left = sum(values.map(([, weight]) => weight)) / 2;
+  for (const [value, weight] of values.toSorted(([a], [b]) => a - b)) {
+    left -= weight;
+    if (left <= 0) return value;
+  }
+  return Number.NaN;
+}
+
 export const clamp = (value: number, low: number, high: number): number =>
   Math.min(high, Math.max(low, value));
 

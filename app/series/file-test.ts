@@ -1,6 +1,6 @@
 /** Keeps a series in step with the tests that were filed in it. */
 import { resolve } from "node:path";
-import { heldLoadOf, levelPerLoad } from "../../analytics/forecast/held-load.ts";
+import { heldLoadOf, levelPerLoad, SAME_MEASURE } from "../../analytics/forecast/held-load.ts";
 import { type AnalysedTest, resultOf } from "../../analytics/series/result.ts";
 import { objectionToLevel, withHistoryIn } from "../../analytics/series/units.ts";
 import {
@@ -38,9 +38,6 @@ export interface Filing {
   /** The test's row as it now stands. */
   member?: SeriesMember;
 }
-
-/** Levels this near to their measured loads are those loads, but for rounding. */
-const SAME_MEASURE = 0.002;
 
 export const memberInWords = (member: SeriesMember): string =>
   isStatic(member)

@@ -150,6 +150,10 @@ export interface Guess {
   value: string | number;
 }
 
+/** As when an overload saturates the load cell. A cycle that lacks only its valley keeps `atPeak`. */
+export const isPeakUnread = ({ sensorFault, atPeak }: CycleFinding): boolean =>
+  sensorFault === "unread" && Object.keys(atPeak).length === 0;
+
 export interface SensorFaultCount {
   channel: string;
   fault: SensorFault;

@@ -24,7 +24,8 @@ function multipleIn(written: string, power: RegExp): number | undefined {
   if (zeros ?? exponent) return 10 ** (zeros?.replace(/[^0]/g, "").length ?? Number(exponent));
   const prefixed = PREFIXED.exec(text);
   if (prefixed) return prefixed[1] ? 1e3 : 1e6;
-  return MULTIPLES.find(([sense]) => says(text, sense))?.[1];
+  // "Target 2 million" is no unit.
+  return /[2-9]/.test(text) ? undefined : MULTIPLES.find(([sense]) => says(text, sense))?.[1];
 }
 
 export const isPlainCount = (unit: string): boolean =>

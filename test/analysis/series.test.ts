@@ -131,3 +131,10 @@ test.each([
     expect([added.level, added.cycles, added.history]).toEqual([30, 100, undefined]);
   },
 );
+
+test("a test whose last valleys could not be read is filed at its peak load", async () => {
+  const rows = [...sine(100, 3, 30, 40), 3].map((kN, i) => [i > 60 * 40 && kN < 4 ? "" : kN, kN / 4]);
+  const file = join(scratch(), "under-range.csv");
+  writeFileSync(file, ["force (kN),displacement (mm)", ...rows].join("\n"));
+  expect(await addToSeries(scratch(), file, { outcome: "runout" })).toMatchObject({ level: 30 });
+});

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { heldLoadOf } from "../../analytics/forecast/held-load.ts";
 import { analyzeSource } from "../../app/results/analyze.ts";
 import { saveReport } from "../../app/results/report.ts";
 import { addToSeries } from "../../app/series/add.ts";
@@ -26,6 +27,7 @@ test.each([
   ["one last row with no load", [0.02], "uncertain", 5000],
   ["many", Array(20).fill(0.02), "uncertain", 5000],
   ["a last row with a tenth of the load", [2], "uncertain", 5001],
+  ["a block at a fifth of the load", Array(20).fill(4), "run-out", 5020],
   ["rows with no load, after which it is back", [0.02, 0.02, 20], "run-out", 5003],
 ])("a table of loads alone that ends in %s", async (_, peaks, outcome, cycles) => {
   const rows = [
@@ -42,6 +44,33 @@ test.each([
   ["one that is misread once", [...every(1, 50), 12, ...every(1, 90, 52)], 90],
 ])("%s give the true count", async (_, counts, cycles) => {
   expect(await analysed(trendFile(steady(counts)))).toMatchObject({ cycles });
+});
+
+test("a machine that goes back to its last saved count runs those cycles again", async () => {
+  const counts = [...every(1, 250), ...every(1, 300, 201)];
+  const rows = counts.map((cycle, row) => [cycle, 20, 2, 1 + row / 1e4, 0.1]);
+  expect(await analysed(trendFile(rows))).toMatchObject({ cycles: 350 });
+});
+
+test("a table of only the run-up and the last cycles is filed at the load of those", async () => {
+  const rows = [...every(1, 10), ...every(1, 10_000, 9990)].map((cycle) => {
+    const kN = Math.min(20, cycle);
+    return [cycle, kN, kN / 10, kN / 20, kN / 200];
+  });
+  const added = await addToSeries(scratch(), trendFile(rows), { outcome: "runout", level: 20 });
+  expect(heldLoadOf(added.history)).toEqual({ level: 20, stressRatio: 0.1 });
+});
+
+test("a level that an earlier creak took from the last rows does not rescale the next test's", async () => {
+  const series = scratch();
+  const softening = every(100, 10_000).map((cycle) => [cycle, 10 - cycle / 2500, -10 + cycle / 2500, 1, -1]);
+  // The median of rows 86 to 97 of the 100.
+  await addToSeries(series, trendFile(softening), {
+    name: "old",
+    outcome: "failed",
+    level: 10 - 9150 / 2500,
+  });
+  expect(await addToSeries(series, trendFile(steady(every(100, 5000))))).toMatchObject({ level: 20 });
 });
 
 test.each([10, 500, 2000])(

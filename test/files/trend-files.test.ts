@@ -99,6 +99,10 @@ describe("a cycle column's unit", () => {
 
   test("one that is not known is doubted, and can be told", async () => {
     expect((await counted("Cycles (blocks)")).notes).toMatch(/Warning: "Cycles" is in "blocks"/);
+    expect(await counted("Cycles (target 2 million)")).toMatchObject({
+      cycles: 50,
+      notes: expect.stringContaining("read as a plain count"),
+    });
     expect((await counted("Cycles (blocks)", { unit: ["Cycles=x100"] })).cycles).toBe(5000);
     expect((await counted("kCycles", { unit: ["kCycles=cycles"] })).cycles).toBe(50);
   });

@@ -1,6 +1,6 @@
 /** Each stop criterion that goes by cycles, as a judge of one cycle after another. */
 import type { Condition } from "../../../core/alerts/condition.ts";
-import type { CycleFinding } from "../../../core/findings/cycles.ts";
+import { type CycleFinding, isPeakUnread } from "../../../core/findings/cycles.ts";
 import type { WatchedCriterion } from "../../../core/findings/stops.ts";
 import type { RecordedRig } from "../../../core/rig/schema.ts";
 import type { StopCriterion } from "../../../core/rig/stop.ts";
@@ -23,7 +23,7 @@ export interface Memory extends ChanceWatch {
   share: number;
   shareBefore: number;
   weakCycles: number;
-  /** How many cycles in a row a band could not judge. */
+  /** How many cycles in a row had no good reading at their peak. */
   unreadCycles?: number;
   /** The limit at which someone has reset the trip, and so chosen to go on. */
   answered?: number;
@@ -126,14 +126,13 @@ function bandJudge(band: Of<"band">, rig: RecordedRig): Judge {
     isAbove ? (band.of === "peak" || band.of === "range") && limit > 0 : band.of === "valley" && limit < 0;
   const unread = ({ cycle }: CycleFinding): Met => ({
     ...{ level: "alarm", channel },
-    message: `The ${name} cannot be held to its band: for ${UNREAD_CYCLES} cycles up to cycle ${formatCount(cycle)} the load had no good reading where it turned, as when an overload saturates it`,
+    message: `The ${name} cannot be held to its band: for ${UNREAD_CYCLES} cycles up to cycle ${formatCount(cycle)} the load had no good reading at its peak, as when an overload saturates it`,
     advice: "Look at the machine's load and at the load cell's range, and then reset the trip to go on.",
   });
   return {
     judge(memory, { cycle, isSteady }) {
       const value = of(cycle);
-      const isUnread = Number.isNaN(value) && cycle.sensorFault === "unread";
-      memory.unreadCycles = isUnread ? (memory.unreadCycles ?? 0) + 1 : 0;
+      memory.unreadCycles = isPeakUnread(cycle) ? (memory.unreadCycles ?? 0) + 1 : 0;
       if (memory.unreadCycles >= UNREAD_CYCLES) return unread(cycle);
       if (isSteady) settle(memory, value, range.of(cycle));
       const { above = Infinity, below = -Infinity } = { ...band, ...edgesOf(memory) };

@@ -173,6 +173,10 @@ describe("bands", () => {
     expect(run(peak, ...answered, goesOn(15)).raised).toHaveLength(2);
     const nowAndThen = saturating(90, (cycle) => cycle > 30 && cycle % 10 > 0);
     expect(run(peak, nowAndThen).raised).toEqual([]);
+    const { force, travel } = cycles(60);
+    const underRange = force.map((kN, i) => (i > 30 * SCANS && kN < 2.5 ? Number.NaN : kN));
+    const valleys = run(peak, { force: underRange, travel });
+    expect([valleys.lastCycle.sensorFault, valleys.raised]).toEqual(["unread", []]);
   });
 
   test("a machine that never reaches its band is stopped", () => {
