@@ -2,7 +2,7 @@
 import { deformationChannel, loadChannel } from "../../core/rig/roles.ts";
 import type { RecordedRig } from "../../core/rig/schema.ts";
 import { HISTORY_COLUMNS, type HistoryUnits, type Specimen } from "../../core/series.ts";
-import { conversion, parseUnit } from "../../core/units/units.ts";
+import { conversion, namesUnit } from "../../core/units/units.ts";
 
 export const historyUnitsOf = (rig: RecordedRig): HistoryUnits => ({
   force: loadChannel(rig)?.unit,
@@ -12,11 +12,9 @@ export const historyUnitsOf = (rig: RecordedRig): HistoryUnits => ({
 const MEASURES = ["force", "deformation"] as const;
 type Measure = (typeof MEASURES)[number];
 
-const isKnown = (unit: string | undefined): boolean => !!unit && parseUnit(unit) !== undefined;
-
 /** As a strain and a length are, or a stress and a force. */
 const areOfTwoKinds = (one = "", other = ""): boolean =>
-  isKnown(one) && isKnown(other) && !conversion(one, other);
+  namesUnit(one) && namesUnit(other) && !conversion(one, other);
 
 /** With its history in other units, as far as both are known, and without what is of another kind. Its level stays. */
 export function withHistoryIn(units: HistoryUnits, specimen: Specimen): Specimen {
@@ -57,7 +55,7 @@ export const unconvertedInWords = (units: HistoryUnits, own: HistoryUnits): stri
     if (!units[of] || own[of] === undefined) return [];
     if (areOfTwoKinds(own[of], units[of]))
       return `Its ${NAMES[of]} is left out of its history, since ${own[of]} cannot be converted to the series' ${units[of]}.`;
-    return isKnown(own[of])
+    return namesUnit(own[of])
       ? []
       : `Its ${NAMES[of]} has no unit that creak knows, and is taken to be in the series' ${units[of]}.`;
   });

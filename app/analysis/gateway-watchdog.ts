@@ -17,7 +17,7 @@ import { RetainedTopics } from "../../link/mqtt/retained.ts";
 import { alertTopic, parseTopic, topic } from "../../link/mqtt/topics.ts";
 import { withBackoff } from "../../link/notify/routes.ts";
 import type { Transport } from "../../link/notify/transport.ts";
-import { type ServiceOptions, shardOf } from "./service.ts";
+import { isInShard, type ServiceOptions } from "./service.ts";
 
 const TICK_MS = 1000;
 const MAX_RIGS = 20_000;
@@ -93,7 +93,7 @@ export class GatewayWatchdog {
       subscriptions: [
         topic(rig, "state"),
         ...alarmed.map((each) => topic(each, "rig")),
-        ...alarmed.filter((each) => !this.#isInShard(each)).map((each) => alertTopic(each, GATEWAY)),
+        ...alarmed.filter((each) => !isInShard(each, options.shard)).map((each) => alertTopic(each, GATEWAY)),
       ],
       onMessage: (name, payload, retained) => {
         const { rig, kind } = parseTopic(name);
@@ -118,15 +118,9 @@ export class GatewayWatchdog {
     ]);
   }
 
-  #isInShard(rig: string): boolean {
-    const { shard } = this.#options;
-    return !shard || shardOf(rig, shard.count) === shard.index;
-  }
-
   #hear(rig: string, payload: Buffer, retained: boolean): void {
-    const isInShard = this.#isInShard(rig);
-    if (!idSchema.safeParse(rig).success || !(isInShard || alertOn(this.#memory.alerts, ID_PREFIX + rig)))
-      return;
+    const isOwn = isInShard(rig, this.#options.shard);
+    if (!idSchema.safeParse(rig).success || !(isOwn || alertOn(this.#memory.alerts, ID_PREFIX + rig))) return;
     this.#stateless.delete(rig);
     if (payload.length === 0) {
       this.#retire(rig);
@@ -140,8 +134,7 @@ export class GatewayWatchdog {
     const stopped = !state.online && state.timeUs !== undefined;
     const heardMs =
       before?.online === false && !state.online && !retained ? before.heardMs : performance.now();
-    if (isInShard)
-      this.#rigs.set(rig, { ...state, timeUs: state.timeUs ?? before?.timeUs, heardMs, stopped });
+    if (isOwn) this.#rigs.set(rig, { ...state, timeUs: state.timeUs ?? before?.timeUs, heardMs, stopped });
     // A retained state may be the last word of a gateway that has since hung.
     if (state.online && !retained) this.#set(rig, false, { message: `The gateway of ${rig} is back` });
   }

@@ -31,6 +31,9 @@ export interface ServiceOptions {
 export const shardOf = (rig: string, count: number): number =>
   1 + (createHash("sha256").update(rig).digest().readUInt32BE() % count);
 
+export const isInShard = (rig: string, shard: ServiceOptions["shard"]): boolean =>
+  !shard || shardOf(rig, shard.count) === shard.index;
+
 /** Analyses the rigs on a broker, and hands each one's findings to its gateway. */
 export class AnalyticsService {
   readonly #options: ServiceOptions;
@@ -84,10 +87,9 @@ export class AnalyticsService {
   }
 
   #owns(rig: string): boolean {
-    const { shard } = this.#options;
     if (this.#analyses.has(rig)) return true;
     if (this.#analyses.size >= MAX_RIGS || !idSchema.safeParse(rig).success) return false;
-    return !shard || shardOf(rig, shard.count) === shard.index;
+    return isInShard(rig, this.#options.shard);
   }
 
   #followerOf(rig: string): RemoteAnalysis {

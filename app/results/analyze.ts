@@ -17,8 +17,7 @@ import type { Source } from "../sources/source.ts";
 
 const MAX_ALERTS = 10_000;
 
-export type Analysable = Pick<Source, "entries" | "span" | "recording" | "epochs" | "course"> &
-  Partial<Pick<Source, "timeKind">>;
+export type Analysable = Pick<Source, "entries" | "span" | "recording" | "epochs" | "course" | "timeKind">;
 
 export interface Analysed extends Summary {
   /** Each time that a rule's condition came or went, up to the first 10,000. */

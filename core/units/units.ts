@@ -117,6 +117,9 @@ export function parseUnit(text: string): Unit | undefined {
   return Math.abs(Math.log10(unit.factor)) < 100 ? unit : undefined;
 }
 
+/** An empty text parses as a plain number, but names no unit. */
+export const namesUnit = (text: string | undefined): boolean => !!text && parseUnit(text) !== undefined;
+
 /** `to = from × scale + offset`. */
 export interface Conversion {
   scale: number;

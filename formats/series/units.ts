@@ -1,14 +1,12 @@
 /** The units of a series' histories. */
 import { type HistoryUnits, historyUnitsSchema } from "../../core/series.ts";
-import { parseUnit } from "../../core/units/units.ts";
+import { namesUnit } from "../../core/units/units.ts";
 import { readSideFile, type SideFile, writeSideFile } from "./side-file.ts";
-
-const isKnown = (unit: string | undefined): boolean => !!unit && parseUnit(unit) !== undefined;
 
 const UNITS: SideFile<HistoryUnits> = {
   name: "units.json",
   // A mistyped unit would convert nothing, in silence.
-  schema: historyUnitsSchema.strict().refine((units) => Object.values(units).every(isKnown)),
+  schema: historyUnitsSchema.strict().refine((units) => Object.values(units).every(namesUnit)),
   limit: { mebibytes: 1, what: "The list of a series' units" },
   unreadable: {
     code: "series-column",
@@ -21,6 +19,6 @@ const UNITS: SideFile<HistoryUnits> = {
 export const readUnits = (folder: string): HistoryUnits | undefined => readSideFile(folder, UNITS);
 
 export function writeUnits(folder: string, units: HistoryUnits): Promise<void> {
-  const known = Object.fromEntries(Object.entries(units).filter(([, unit]) => isKnown(unit)));
+  const known = Object.fromEntries(Object.entries(units).filter(([, unit]) => namesUnit(unit)));
   return writeSideFile(folder, UNITS, JSON.stringify(known));
 }
